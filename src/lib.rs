@@ -44,6 +44,8 @@ pub mod dpcm;
 
 mod certify;
 
+// Reachable only so that the fuzzer can call the mesh reader.
+#[doc(hidden)]
 pub mod fv;
 
 pub mod property;

@@ -50,7 +50,19 @@ impl Key {
 
     /// The key, if it has a value.
     pub fn given(self) -> Option<Self> {
-        self.node.is_some().then_some(self)
+        self.is_given().then_some(self)
+    }
+
+    pub fn is_given(&self) -> bool {
+        self.node.is_some()
+    }
+
+    /// The value as `read` gives it, if there is one.
+    pub fn optional<T>(
+        &self,
+        read: impl FnOnce(&Self) -> Result<T, InputError>,
+    ) -> Result<Option<T>, InputError> {
+        self.is_given().then(|| read(self)).transpose()
     }
 
     pub fn is_table(&self) -> bool {
@@ -95,7 +107,8 @@ impl Key {
     }
 
     pub fn non_negative(&self) -> Result<f64, InputError> {
-        self.number_that("zero or more", |value| value >= 0.0)
+        // Dividing by -0 would give the wrong infinity.
+        self.number_that("zero or more", |value| value >= 0.0).map(f64::abs)
     }
 
     /// A number that passes a `test`. The error reads "must be `wanted`".

@@ -1,5 +1,6 @@
 //! Case files: what a user writes to describe a simulation, and the [`Reader`] through which a model reads it.
 
+mod boundary;
 mod data;
 mod document;
 mod key;
@@ -10,6 +11,7 @@ mod time;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+pub(crate) use boundary::Conditions;
 pub(crate) use key::Key;
 pub(crate) use reader::Reader;
 
@@ -63,6 +65,9 @@ impl Case {
     }
 
     /// Sets a `key` to the piecewise linear function through `(points[i], values[i])`.
+    ///
+    /// # Panics
+    /// If the two lists differ in length.
     #[must_use]
     pub fn set_table(self, key: &str, points: &[f64], values: &[f64]) -> Self {
         assert_eq!(points.len(), values.len(), "one value for each point");
@@ -101,7 +106,7 @@ impl Case {
     /// The case on so many cells. In two dimensions they are those along x, and those along y keep in proportion.
     pub(crate) fn with_cells(&self, cells: usize) -> Result<Self, InputError> {
         let key = Reader::new(self)?.key("mesh.cells");
-        if key.clone().given().is_none() {
+        if !key.is_given() {
             return Err(key.error("only a mesh that is given by its `cells` can be refined"));
         }
         let counts = if key.is_list() { key.numbers()? } else { Vec::new() };

@@ -1,7 +1,7 @@
 //! The `[mesh]` section in two dimensions.
 
+use super::reader::stretched;
 use super::{Key, Reader};
-use crate::fv::Line;
 use crate::fv::plane::{Grid, MOST_CELLS, MeshError, PlaneMesh, Triangulation, distance};
 use crate::input::InputError;
 
@@ -10,7 +10,7 @@ impl Reader {
     pub fn is_plane(&self) -> bool {
         let nested =
             self.key("mesh.domain").list().is_ok_and(|items| items.first().is_some_and(Key::is_list));
-        nested || self.key("mesh.file").given().is_some()
+        nested || self.key("mesh.file").is_given()
     }
 
     /// Equal rectangles: `domain = [[x0, x1], [y0, y1]]`, and `cells = [nx, ny]` or one number for both.
@@ -33,11 +33,7 @@ impl Reader {
         let Some(grading) = self.key("mesh.grading").given() else { return Ok(even) };
         let graded = |key: &Key, edges: &[f64]| {
             let last = edges.len() - 1;
-            let places = key.profile(&["s"])?.at_points(Line::uniform(0.0, 1.0, last).faces())?;
-            let edge = |place: &f64| {
-                edges[0] + (edges[last] - edges[0]) * (place - places[0]) / (places[last] - places[0])
-            };
-            Ok::<_, InputError>(places[..last].iter().map(edge).chain([edges[last]]).collect())
+            key.grading(last).map(|places| stretched(&places, [edges[0], edges[last]]))
         };
         match &grading.list()?[..] {
             [x, y] => self.accept_grid(Grid::new(graded(x, even.x())?, graded(y, even.y())?), &grading),

@@ -1,4 +1,4 @@
-//! What a model reads its case through: keys by path, and the mesh and boundary that most models share.
+//! What a model reads its case through: keys by path, and the keys that most models share.
 
 use std::cell::{Cell, RefCell};
 use std::path::PathBuf;
@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::document::{Document, SECTIONS};
 use super::{Case, Key};
-use crate::fv::{End, Ends, Line, ScalarFunction};
+use crate::fv::{Line, Profile, ScalarFunction};
 use crate::input::InputError;
 
 /// The most cells of an interval.
@@ -48,6 +48,22 @@ impl Reader {
     /// The key `name` of `[parameters]`.
     pub fn parameter(&self, name: &str) -> Key {
         self.key("parameters").key(name)
+    }
+
+    /// `eps`, the small parameter of a stiff model: 1 by default, and 0 only for a scheme that `reaches_limit`.
+    pub fn stiffness(&self, reaches_limit: bool) -> Result<f64, InputError> {
+        let eps = self.parameter("eps").or("1");
+        if reaches_limit { eps.non_negative() } else { eps.positive() }
+    }
+
+    /// Whether the case asks for a steady state.
+    pub fn seeks_steady_state(&self) -> Result<bool, InputError> {
+        self.key("time.steady").or("false").flag()
+    }
+
+    /// The error for a scheme that does not apply to the case, with the name of one that does.
+    pub fn unsuited(&self, reason: &str, other: &str) -> InputError {
+        self.key("scheme").error(format!("{reason}; the scheme `{other}` applies"))
     }
 
     /// The Rust function that a key was set to, if it was.
@@ -98,22 +114,16 @@ impl Reader {
             self.key("mesh.faces").given(),
             grading.map_or(key.clone(), |default| key.or(default)).given(),
         ) {
-            (Some(faces), _) if self.key("mesh.grading").given().is_some() => {
+            (Some(faces), _) if self.key("mesh.grading").is_given() => {
                 return Err(faces.error("give `faces` or `grading`, not both"));
             }
             (Some(faces), _) => (faces.clone(), faces.column()?),
-            (None, Some(key)) => {
-                (key.clone(), key.profile(&["s"])?.at_points(Line::uniform(0.0, 1.0, self.cells()?).faces())?)
-            }
+            (None, Some(key)) => (key.clone(), key.grading(self.cells()?)?),
             (None, None) => {
                 return self.accept(Line::uniform(left, right, self.cells()?), &self.key("mesh.domain"));
             }
         };
-        let (first, last) = (places[0], places[places.len() - 1]);
-        let inner = places[..places.len() - 1]
-            .iter()
-            .map(|place| left + (right - left) * ((place - first) / (last - first)));
-        self.accept(Line::from_faces(inner.chain([right]).collect()), &key)
+        self.accept(Line::from_faces(stretched(&places, [left, right])), &key)
     }
 
     fn cells(&self) -> Result<usize, InputError> {
@@ -131,36 +141,12 @@ impl Reader {
         Ok(line)
     }
 
-    /// `left` and `right` of `[boundary]`: "periodic", "outflow", "wall" if the model has `walls`, or a table
-    /// with a function of t for each of the `fields`.
-    pub fn ends(&self, fields: &[&str], walls: bool) -> Result<Ends, InputError> {
-        let kinds = [("periodic", End::Periodic), ("outflow", End::Outflow), ("wall", End::Wall)];
-        let end = |key: Key| match key.is_table() && !fields.is_empty() {
-            true => fields
-                .iter()
-                .map(|field| key.key(field).profile(&["t"]))
-                .collect::<Result<_, _>>()
-                .map(End::Given),
-            false => key.choice(&kinds[..2 + usize::from(walls)]).map_err(|error| {
-                let table =
-                    fields.iter().map(|field| format!("{field} = ...")).collect::<Vec<_>>().join(", ");
-                let help = error
-                    .help()
-                    .filter(|_| !fields.is_empty())
-                    .map(|help| format!("{help}; or give values, as {{ {table} }}"));
-                error.with_help(help)
-            }),
-        };
-        self.pair_of_ends(end(self.key("boundary.left"))?, end(self.key("boundary.right"))?)
-    }
-
-    /// Refuses a periodic end without its partner.
-    pub fn pair_of_ends(&self, left: End, right: End) -> Result<Ends, InputError> {
-        let ends = Ends { left, right };
-        if ends.is_periodic() != matches!(ends.right, End::Periodic) {
-            return Err(self.key("boundary.right").error("either both ends are periodic, or neither is"));
+    /// The values of a function of x at the centres of the cells, or its means over them if `initial.means` is true.
+    pub fn on_cells(&self, line: &Line, profile: Profile) -> Result<Vec<f64>, InputError> {
+        match self.key("initial.means").or("false").flag()? {
+            true => profile.means(line.faces()),
+            false => profile.at_points(line.centres()),
         }
-        Ok(ends)
     }
 
     pub(super) fn document(&self) -> &Document {
@@ -172,4 +158,18 @@ impl Reader {
         self.document().check_keys()?;
         Ok((self.warnings.take(), self.document().files.take()))
     }
+}
+
+impl Key {
+    /// The values of a `grading`, a function of s, at the faces of so many equal cells of (0, 1).
+    pub(super) fn grading(&self, cells: usize) -> Result<Vec<f64>, InputError> {
+        self.profile(&["s"])?.at_points(Line::uniform(0.0, 1.0, cells).faces())
+    }
+}
+
+/// The `places`, moved and scaled so that the first and the last are the ends of a domain.
+pub(super) fn stretched(places: &[f64], [left, right]: [f64; 2]) -> Vec<f64> {
+    let (first, last) = (places[0], places[places.len() - 1]);
+    let inner = places[..places.len() - 1].iter();
+    inner.map(|place| left + (right - left) * ((place - first) / (last - first))).chain([right]).collect()
 }

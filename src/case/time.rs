@@ -28,9 +28,9 @@ impl Reader {
         self.define_dx()?;
         let time = self.key("time");
         let tolerance = time.key("tolerance").or("1e-9").positive()?;
-        let steady = time.key("steady").or("false").flag()?.then_some(tolerance);
+        let steady = self.seeks_steady_state()?.then_some(tolerance);
         let end = match time.key("end") {
-            end if steady.is_some() && end.clone().given().is_none() => f64::INFINITY,
+            end if steady.is_some() && !end.is_given() => f64::INFINITY,
             end => end.non_negative()?,
         };
         let max_steps =
@@ -51,8 +51,7 @@ impl Reader {
                 signal.checked(&[end])?;
             }
         }
-        let every =
-            self.key("output.history_every").given().map(|every| every.count(1..=STEP_LIMIT)).transpose()?;
+        let every = self.key("output.history_every").optional(|every| every.count(1..=STEP_LIMIT))?;
         Ok(Schedule { end, stepping, steady, max_steps, history_every: every.map(|every| every as u64) })
     }
 }

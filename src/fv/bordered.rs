@@ -51,10 +51,7 @@ impl Bordered {
                 self.corner.add(i, j, -dot(row, column));
             }
         }
-        self.corner.factorise().map_err(|failure| {
-            let row = self.inner + failure.cell().unwrap_or(0);
-            failure.in_cell(row)
-        })?;
+        self.corner.factorise().map_err(|failure| failure.map_cell(|row| Some(self.inner + row)))?;
         self.corner.solve(extra);
         for (column, value) in self.columns.iter().zip(extra) {
             inner.iter_mut().zip(column).for_each(|(x, entry)| *x -= entry * *value);

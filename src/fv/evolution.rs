@@ -59,9 +59,14 @@ pub(crate) trait Evolution: Send {
 pub(crate) struct Diagnostics(pub Vec<(String, f64)>);
 
 impl Diagnostics {
-    /// The columns that every model has. Boundary fluxes follow as `flux_left` and so on, counted outwards.
+    /// The columns that every model has.
     pub fn new(mass: f64, entropy: f64, minimum: f64) -> Self {
         Self(Vec::new()).with("mass", mass).with("entropy", entropy).with("minimum", minimum)
+    }
+
+    /// Adds the flux of the mass out through each end of an interval.
+    pub fn with_outflows(self, left: f64, right: f64) -> Self {
+        self.with("flux_left", left).with("flux_right", right)
     }
 
     pub fn with(mut self, name: &str, value: f64) -> Self {

@@ -34,6 +34,12 @@ impl Failure {
         self
     }
 
+    /// Turns the row that a linear solver gave as its cell into the cell that the row belongs to, if any.
+    pub(crate) fn map_cell(mut self, cell: impl FnOnce(usize) -> Option<usize>) -> Self {
+        self.0.cell = self.0.cell.and_then(cell);
+        self
+    }
+
     /// Says what was being done, if it was not a time step.
     pub(crate) fn during(mut self, task: &str) -> Self {
         self.0.cause = format!("in {task}: {}", self.0.cause);

@@ -34,6 +34,26 @@ pub(crate) fn maximum(values: &[f64]) -> f64 {
     values.iter().copied().fold(f64::NEG_INFINITY, f64::max)
 }
 
+/// The place and the size of the value that is furthest from zero. NaN is the furthest of all.
+pub(crate) fn largest(values: impl IntoIterator<Item = f64>) -> (usize, f64) {
+    values.into_iter().map(f64::abs).enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
+}
+
+/// The maximum norm.
+pub(crate) fn max_norm(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |size, value| value.abs().max(size))
+}
+
+/// The distance between two lists, in the maximum norm.
+pub(crate) fn max_gap(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).fold(0.0, |gap, (a, b)| (a - b).abs().max(gap))
+}
+
+/// The greatest of the values less the least.
+pub(crate) fn spread(values: &[f64]) -> f64 {
+    maximum(values) - minimum(values)
+}
+
 /// The least and the greatest of the values, in one loop that vectorises.
 pub(crate) fn extent(values: &[f64]) -> [f64; 2] {
     let (blocks, rest) = values.as_chunks::<16>();

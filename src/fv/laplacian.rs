@@ -1,7 +1,7 @@
 //! The five-point Laplacian on the inner nodes of an even grid, with zero on the boundary.
 
 use super::Failure;
-use super::sparse::{Pattern, SparseCholesky, SparseError, SparseMatrix};
+use super::sparse::{Pattern, SparseCholesky, SparseMatrix};
 
 /// The inner nodes of an even grid, numbered along x first.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +18,11 @@ impl InnerNodes {
     /// The index of an inner node among all the nodes of the grid.
     pub fn in_grid(self, node: usize) -> usize {
         node % self.shape[0] + 1 + (self.shape[0] + 2) * (node / self.shape[0] + 1)
+    }
+
+    /// Moves a failure from an inner node to its index in the grid.
+    fn locate(self, failure: Failure) -> Failure {
+        failure.map_cell(|node| Some(self.in_grid(node)))
     }
 
     /// Values at all the nodes of the grid, with zero on the boundary.
@@ -52,7 +57,7 @@ impl Laplacian {
     /// The factors of -Lap itself.
     pub fn new(nodes: InnerNodes) -> Result<Self, Failure> {
         let matrix = SparseMatrix::new(Pattern::new(nodes.count(), nodes.pairs().map(|(p, q, _)| (q, p))));
-        let mut laplacian = Self { nodes, factors: SparseCholesky::new(&matrix).map_err(failure)?, matrix };
+        let mut laplacian = Self { nodes, factors: SparseCholesky::default(), matrix };
         laplacian.shift(|_| 0.0)?;
         Ok(laplacian)
     }
@@ -63,18 +68,11 @@ impl Laplacian {
         (0..self.nodes.count())
             .for_each(|node| self.matrix.add(node, node, self.nodes.diagonal() + diagonal(node)));
         self.nodes.pairs().for_each(|(p, q, axis)| self.matrix.add(q, p, -self.nodes.spacing[axis].powi(-2)));
-        self.factors.factorise(&self.matrix).map_err(failure)
+        self.factors.factorise(&self.matrix).map_err(|error| self.nodes.locate(error.into()))
     }
 
     /// Replaces a right-hand side by the solution.
     pub fn solve(&mut self, values: &mut [f64]) -> Result<(), Failure> {
-        self.factors.solve(values).map_err(|error| match error.row() {
-            Some(node) => failure(error).in_cell(self.nodes.in_grid(node)),
-            None => failure(error),
-        })
+        self.factors.solve(values).map_err(|error| self.nodes.locate(error.into()))
     }
-}
-
-fn failure(error: SparseError) -> Failure {
-    Failure::new(error.to_string())
 }

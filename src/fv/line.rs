@@ -82,6 +82,11 @@ impl Line {
     }
 }
 
+/// The ends of so many equal `parts` of the way from one number to another.
+pub(crate) fn spaced([from, to]: [f64; 2], parts: usize) -> impl Iterator<Item = f64> + Clone {
+    (0..parts).map(move |part| from + (to - from) * part as f64 / parts as f64).chain([to])
+}
+
 /// The piecewise linear function through `(xs, ys)` at `x`, constant beyond the ends. `xs` must not decrease.
 pub(crate) fn interpolate(xs: &[f64], ys: &[f64], x: f64) -> f64 {
     match xs.partition_point(|&point| point <= x) {

@@ -3,6 +3,7 @@
 pub(crate) mod banded;
 pub(crate) mod bernoulli;
 pub(crate) mod bordered;
+mod continuation;
 mod ends;
 mod evolution;
 pub(crate) mod failure;
@@ -25,10 +26,11 @@ pub(crate) mod sparse;
 pub(crate) mod tridiagonal;
 pub(crate) mod two_point;
 
+pub(crate) use continuation::Continuation;
 pub(crate) use ends::{End, Ends};
 pub(crate) use evolution::{Curve, Diagnostics, Evolution};
 pub(crate) use failure::{Failure, brief};
-pub(crate) use line::{Line, interpolate};
+pub(crate) use line::{Line, interpolate, spaced};
 pub(crate) use nearest::Nearest;
 pub(crate) use profile::{Profile, Shape};
 pub(crate) use scalar_function::ScalarFunction;

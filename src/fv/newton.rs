@@ -1,6 +1,7 @@
-//! Damped Newton iteration, and continuation for when it starts too far away.
+//! Damped Newton iteration, and the parts of it that solvers with a loop of their own share.
 
 use super::Failure;
+use super::functional::largest;
 
 /// Nonlinear equations F(x) = 0, with their own way to solve the linearised ones.
 pub(crate) trait System {
@@ -69,8 +70,7 @@ impl Newton {
                 return Ok(iteration + 1);
             }
         }
-        let cause = format!("Newton's method did not converge; the largest residual is {residual:.2e}");
-        Err(blame(system, row, Failure::new(cause)))
+        Err(blame(system, row, not_converged(residual)))
     }
 }
 
@@ -79,43 +79,28 @@ fn blame(system: &dyn System, row: usize, failure: Failure) -> Failure {
     failure.in_equation(unknown).in_cell(cell)
 }
 
-/// The place and size of the largest value. NaN is the largest of all.
-fn largest(values: impl Iterator<Item = f64>) -> (usize, f64) {
-    values.map(f64::abs).enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0))
+/// The failure of a Newton iteration that has left this largest `residual`.
+pub(crate) fn not_converged(residual: f64) -> Failure {
+    Failure::new(format!("Newton's method did not converge; the largest residual is {residual:.2e}"))
 }
 
-/// Reaches a hard problem through easier ones. `solve(s, x)` improves `x` for the problem at s in (0, 1],
-/// where the given `x` is a good guess near s = 0 and s = 1 is the problem wanted. That is tried first.
-pub(crate) fn continuation(
-    x: &mut [f64],
-    mut solve: impl FnMut(f64, &mut [f64]) -> Result<(), Failure>,
-) -> Result<(), Failure> {
-    const SHORTEST_STRIDE: f64 = 1e-9;
-    const MOST_FAILURES: usize = 100;
-    let mut solved = x.to_vec();
-    let (mut reached, mut stride, mut failures) = (0.0_f64, 1.0, 0);
-    while reached < 1.0 {
-        let next = (reached + stride).min(1.0);
-        match solve(next, x) {
-            Ok(()) => {
-                solved.copy_from_slice(x);
-                (reached, stride) = (next, 2.0 * stride);
-            }
-            Err(failure) => {
-                x.copy_from_slice(&solved);
-                (stride, failures) = ((next - reached) / 4.0, failures + 1);
-                if stride < SHORTEST_STRIDE || failures > MOST_FAILURES {
-                    return Err(failure);
-                }
-            }
-        }
-    }
-    Ok(())
+/// Armijo's search: tries the lengths 1, 1/2, 1/4 and so on of a correction, up to so many `attempts`, until the norm
+/// of the residual falls enough from what it was `before`. `attempt` gives that norm, and what to return with it.
+pub(crate) fn line_search<T>(
+    before: f64,
+    attempts: i32,
+    mut attempt: impl FnMut(f64) -> Option<(f64, T)>,
+) -> Option<T> {
+    (0..attempts).map(|halvings| 0.5_f64.powi(halvings)).find_map(|length| {
+        let (after, result) = attempt(length)?;
+        (after < (1.0 - 1e-4 * length) * before).then_some(result)
+    })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::fv::Continuation;
 
     /// atan(x - root) = 0, on which plain Newton diverges from further than 1.39 away.
     struct Arctangent {
@@ -166,9 +151,9 @@ mod tests {
     fn damping_and_continuation_each_reach_a_distant_root() {
         let (mut damped, mut continued) = ([0.0], [0.0]);
         solve(10.0, 1.0, &mut damped).unwrap();
-        continuation(&mut continued, |s, x| solve(10.0 * s, f64::INFINITY, x).map(drop)).unwrap();
+        Continuation::default()
+            .follow(&mut continued, |s, x| solve(10.0 * s, f64::INFINITY, x).map(drop))
+            .unwrap();
         assert_eq!((damped, continued), ([10.0], [10.0]));
-        let wall = |s, _: &mut [f64]| if s < 0.5 { Ok(()) } else { Err(Failure::new("a fold")) };
-        assert!(continuation(&mut [0.0], wall).is_err());
     }
 }

@@ -1,12 +1,14 @@
 //! Sparse matrices with a fixed pattern, and their LU and Cholesky factors from faer.
 //!
-//! The pattern is analysed once, and each factorisation reuses that analysis and its memory. All of it runs on
-//! one thread, so that results have the same bits everywhere.
+//! The first factorisation analyses the pattern, and the others reuse that analysis and its memory. All of it runs
+//! on one thread, so that results have the same bits everywhere.
 
 use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
 use faer::sparse::linalg::{LuError, cholesky, lu};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
 use faer::{Conj, MatMut, Par, Side};
+
+use super::Failure;
 
 /// Why a sparse system was not solved.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -28,6 +30,13 @@ impl SparseError {
             Self::Singular { row } | Self::NotFinite { row } => Some(row),
             Self::Indefinite | Self::OutOfMemory => None,
         }
+    }
+}
+
+impl From<SparseError> for Failure {
+    /// The failure names the row as its cell.
+    fn from(error: SparseError) -> Self {
+        error.row().into_iter().fold(Self::new(error.to_string()), Self::in_cell)
     }
 }
 
@@ -104,42 +113,45 @@ impl SparseMatrix {
     }
 
     fn finite(&self) -> Result<SparseColMatRef<'_, usize, f64>, SparseError> {
-        match self.values.iter().position(|value| !value.is_finite()) {
+        match first_not_finite(&self.values) {
             Some(slot) => Err(SparseError::NotFinite { row: self.pattern.row_idx()[slot] }),
             None => Ok(SparseColMatRef::new(self.pattern.as_ref(), &self.values)),
         }
     }
 }
 
-/// LU factors with partial pivoting.
-pub(crate) struct SparseLu {
-    symbolic: lu::SymbolicLu<usize>,
-    numeric: lu::NumericLu<usize, f64>,
+/// LU factors with partial pivoting, of matrices that all have one pattern.
+#[derive(Default)]
+pub(crate) struct SparseLu(Option<Factors<lu::SymbolicLu<usize>, lu::NumericLu<usize, f64>>>);
+
+/// Cholesky factors of symmetric positive definite matrices that all have one pattern.
+#[derive(Default)]
+pub(crate) struct SparseCholesky(Option<Factors<cholesky::SymbolicCholesky<usize>, Vec<f64>>>);
+
+struct Factors<Symbolic, Numeric> {
+    symbolic: Symbolic,
+    numeric: Numeric,
     scratch: MemBuffer,
 }
 
-impl SparseLu {
-    /// Analyses the pattern of `matrix`.
-    pub(crate) fn new(matrix: &SparseMatrix) -> Result<Self, SparseError> {
-        let symbolic = lu::factorize_symbolic_lu(matrix.pattern.as_ref(), Default::default())
-            .map_err(|_| SparseError::OutOfMemory)?;
-        let scratch = scratch([
-            symbolic.factorize_numeric_lu_scratch::<f64>(Par::Seq, Default::default()),
-            symbolic.solve_in_place_scratch::<f64>(1, Par::Seq),
-        ])?;
-        Ok(Self { symbolic, numeric: lu::NumericLu::new(), scratch })
-    }
+const UNFACTORISED: &str = "a system is factorised before it is solved";
 
-    /// Factorises `matrix`, which has the pattern that was analysed.
+impl SparseLu {
     pub(crate) fn factorise(&mut self, matrix: &SparseMatrix) -> Result<(), SparseError> {
-        let stack = MemStack::new(&mut self.scratch);
-        match self.symbolic.factorize_numeric_lu(
-            &mut self.numeric,
-            matrix.finite()?,
-            Par::Seq,
-            stack,
-            Default::default(),
-        ) {
+        let Factors { symbolic, numeric, scratch } = match &mut self.0 {
+            Some(factors) => factors,
+            none => {
+                let symbolic = lu::factorize_symbolic_lu(matrix.pattern.as_ref(), Default::default())
+                    .map_err(|_| SparseError::OutOfMemory)?;
+                let scratch = scratch([
+                    symbolic.factorize_numeric_lu_scratch::<f64>(Par::Seq, Default::default()),
+                    symbolic.solve_in_place_scratch::<f64>(1, Par::Seq),
+                ])?;
+                none.insert(Factors { symbolic, numeric: lu::NumericLu::new(), scratch })
+            }
+        };
+        let (matrix, stack) = (matrix.finite()?, MemStack::new(scratch));
+        match symbolic.factorize_numeric_lu(numeric, matrix, Par::Seq, stack, Default::default()) {
             Ok(_) => Ok(()),
             Err(LuError::SymbolicSingular { index }) => Err(SparseError::Singular { row: index }),
             Err(LuError::Generic(_)) => Err(SparseError::OutOfMemory),
@@ -148,52 +160,39 @@ impl SparseLu {
 
     /// Replaces a right-hand side by the solution, with the last factors.
     pub(crate) fn solve(&mut self, vector: &mut [f64]) -> Result<(), SparseError> {
-        first_not_finite(vector).map_or(Ok(()), |row| Err(SparseError::NotFinite { row }))?;
-        let factors = lu::LuRef::new_unchecked(&self.symbolic, &self.numeric);
-        factors.solve_in_place_with_conj(
-            Conj::No,
-            column(vector),
-            Par::Seq,
-            MemStack::new(&mut self.scratch),
-        );
-        first_not_finite(vector).map_or(Ok(()), |row| Err(SparseError::Singular { row }))
+        let Factors { symbolic, numeric, scratch } = self.0.as_mut().expect(UNFACTORISED);
+        let (factors, stack) = (lu::LuRef::new_unchecked(symbolic, numeric), MemStack::new(scratch));
+        solve_finite(vector, |column| factors.solve_in_place_with_conj(Conj::No, column, Par::Seq, stack))
     }
-}
-
-/// Cholesky factors of a symmetric positive definite matrix.
-pub(crate) struct SparseCholesky {
-    symbolic: cholesky::SymbolicCholesky<usize>,
-    values: Vec<f64>,
-    scratch: MemBuffer,
 }
 
 impl SparseCholesky {
-    /// Analyses the pattern of `matrix`.
-    pub(crate) fn new(matrix: &SparseMatrix) -> Result<Self, SparseError> {
-        let pattern = matrix.pattern.as_ref();
-        let symbolic = cholesky::factorize_symbolic_cholesky(
-            pattern,
-            Side::Lower,
-            Default::default(),
-            Default::default(),
-        )
-        .map_err(|_| SparseError::OutOfMemory)?;
-        let mut values = Vec::new();
-        values.try_reserve_exact(symbolic.len_val()).map_err(|_| SparseError::OutOfMemory)?;
-        values.resize(symbolic.len_val(), 0.0);
-        let scratch = scratch([
-            symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()),
-            symbolic.solve_in_place_scratch::<f64>(1, Par::Seq),
-        ])?;
-        Ok(Self { symbolic, values, scratch })
-    }
-
-    /// Factorises `matrix`, which has the pattern that was analysed. Only its lower triangle is read.
+    /// Only the lower triangle of `matrix` is read.
     pub(crate) fn factorise(&mut self, matrix: &SparseMatrix) -> Result<(), SparseError> {
-        let (matrix, stack) = (matrix.finite()?, MemStack::new(&mut self.scratch));
-        self.symbolic
+        let Factors { symbolic, numeric, scratch } = match &mut self.0 {
+            Some(factors) => factors,
+            none => {
+                let symbolic = cholesky::factorize_symbolic_cholesky(
+                    matrix.pattern.as_ref(),
+                    Side::Lower,
+                    Default::default(),
+                    Default::default(),
+                )
+                .map_err(|_| SparseError::OutOfMemory)?;
+                let mut numeric = Vec::new();
+                numeric.try_reserve_exact(symbolic.len_val()).map_err(|_| SparseError::OutOfMemory)?;
+                numeric.resize(symbolic.len_val(), 0.0);
+                let scratch = scratch([
+                    symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()),
+                    symbolic.solve_in_place_scratch::<f64>(1, Par::Seq),
+                ])?;
+                none.insert(Factors { symbolic, numeric, scratch })
+            }
+        };
+        let (matrix, stack) = (matrix.finite()?, MemStack::new(scratch));
+        symbolic
             .factorize_numeric_llt(
-                &mut self.values,
+                numeric,
                 matrix,
                 Side::Lower,
                 Default::default(),
@@ -207,15 +206,9 @@ impl SparseCholesky {
 
     /// Replaces a right-hand side by the solution, with the last factors.
     pub(crate) fn solve(&mut self, vector: &mut [f64]) -> Result<(), SparseError> {
-        first_not_finite(vector).map_or(Ok(()), |row| Err(SparseError::NotFinite { row }))?;
-        let factors = cholesky::LltRef::new(&self.symbolic, &self.values);
-        factors.solve_in_place_with_conj(
-            Conj::No,
-            column(vector),
-            Par::Seq,
-            MemStack::new(&mut self.scratch),
-        );
-        first_not_finite(vector).map_or(Ok(()), |row| Err(SparseError::Singular { row }))
+        let Factors { symbolic, numeric, scratch } = self.0.as_mut().expect(UNFACTORISED);
+        let (factors, stack) = (cholesky::LltRef::new(symbolic, numeric), MemStack::new(scratch));
+        solve_finite(vector, |column| factors.solve_in_place_with_conj(Conj::No, column, Par::Seq, stack))
     }
 }
 
@@ -223,9 +216,12 @@ fn scratch(needs: [StackReq; 2]) -> Result<MemBuffer, SparseError> {
     MemBuffer::try_new(StackReq::any_of(&needs)).map_err(|_| SparseError::OutOfMemory)
 }
 
-fn column(vector: &mut [f64]) -> MatMut<'_, f64> {
+/// Applies `solve` to a right-hand side that is finite. A solution that is not shows the matrix to be singular.
+fn solve_finite(vector: &mut [f64], solve: impl FnOnce(MatMut<'_, f64>)) -> Result<(), SparseError> {
+    first_not_finite(vector).map_or(Ok(()), |row| Err(SparseError::NotFinite { row }))?;
     let rows = vector.len();
-    MatMut::from_column_major_slice_mut(vector, rows, 1)
+    solve(MatMut::from_column_major_slice_mut(vector, rows, 1));
+    first_not_finite(vector).map_or(Ok(()), |row| Err(SparseError::Singular { row }))
 }
 
 fn first_not_finite(vector: &[f64]) -> Option<usize> {
@@ -258,7 +254,7 @@ mod tests {
 
     #[test]
     fn lu_pivots_and_follows_a_change_of_values() {
-        let mut lu = SparseLu::new(&ring(50, [0.0; 3])).unwrap();
+        let mut lu = SparseLu::default();
         for matrix in [ring(50, [1.0, 0.0, 3.0]), ring(50, [-2.0, 5.0, 0.5])] {
             lu.factorise(&matrix).unwrap();
             assert!(recovers(&matrix, |vector| lu.solve(vector)));
@@ -268,7 +264,7 @@ mod tests {
     #[test]
     fn cholesky_solves_definite_systems_and_refuses_others() {
         let matrix = ring(50, [-1.0, 3.0, -1.0]);
-        let mut cholesky = SparseCholesky::new(&matrix).unwrap();
+        let mut cholesky = SparseCholesky::default();
         assert_eq!(cholesky.factorise(&ring(50, [-1.0, 1.0, -1.0])), Err(SparseError::Indefinite));
         cholesky.factorise(&matrix).unwrap();
         assert!(recovers(&matrix, |vector| cholesky.solve(vector)));
@@ -277,7 +273,7 @@ mod tests {
     #[test]
     fn singular_and_undefined_matrices_are_errors() {
         let mut matrix = ring(5, [0.0; 3]);
-        let mut lu = SparseLu::new(&matrix).unwrap();
+        let mut lu = SparseLu::default();
         let outcome = lu.factorise(&matrix).and_then(|()| lu.solve(&mut [1.0; 5]));
         assert!(matches!(outcome, Err(SparseError::Singular { .. })));
         matrix.add(3, 2, f64::NAN);

@@ -49,7 +49,7 @@ type Builder = dyn Fn(&Reader) -> Result<Setup, InputError> + Send + Sync;
 pub struct Scheme {
     name: &'static str,
     summary: &'static str,
-    source: String,
+    source: &'static str,
     claims: Vec<Claim>,
     pub(crate) build: Box<Builder>,
 }
@@ -59,14 +59,21 @@ impl Scheme {
     pub(crate) const REQUIRED: [Property; 3] =
         [Property::Entropy, Property::Positivity, Property::WellBalanced];
 
-    pub(super) fn new(
-        name: &'static str,
-        summary: &'static str,
-        source: &str,
-        claims: Vec<Claim>,
-        build: impl Fn(&Reader) -> Result<Setup, InputError> + Send + Sync + 'static,
-    ) -> Self {
-        Self { name, summary, source: source.into(), claims, build: Box::new(build) }
+    /// The schemes of one `source` that differ by their method: each is given as its name, its summary and that.
+    pub(super) fn family<M: Copy + Send + Sync + 'static>(
+        source: &'static str,
+        claims: fn(M) -> Vec<Claim>,
+        read: fn(&Reader, M) -> Result<Setup, InputError>,
+        members: &[(&'static str, &'static str, M)],
+    ) -> Vec<Self> {
+        let scheme = |&(name, summary, method)| Self {
+            name,
+            summary,
+            source,
+            claims: claims(method),
+            build: Box::new(move |case| read(case, method)),
+        };
+        members.iter().map(scheme).collect()
     }
 
     /// The name by which a case asks for the scheme.
@@ -81,7 +88,7 @@ impl Scheme {
 
     /// The authors, title and year of the paper that proposes the scheme, or compares with it.
     pub fn source(&self) -> &str {
-        &self.source
+        self.source
     }
 
     /// What is claimed of the scheme: at least on entropy, positivity and well-balancedness.

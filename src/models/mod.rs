@@ -11,6 +11,7 @@
 //! ```
 
 mod entry;
+mod trials;
 
 mod carbonation;
 mod convection_diffusion;

@@ -62,6 +62,9 @@ impl Check {
     }
 
     /// Checks that two lists of numbers agree, relative to the largest of them.
+    ///
+    /// # Panics
+    /// If they differ in length.
     pub fn agree(name: &str, values: &[f64], expected: &[f64]) -> Self {
         Self::same(format!("{name} is off"), values, expected)
     }

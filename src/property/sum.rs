@@ -14,6 +14,9 @@ pub struct Sum {
 
 impl Sum {
     /// The sum of `weights[i] * values[i]`: an integral, when the weights are the cells' sizes.
+    ///
+    /// # Panics
+    /// If the two lists differ in length.
     pub fn weighted(weights: &[f64], values: &[f64]) -> Self {
         assert_eq!(weights.len(), values.len(), "one weight for each value");
         weights.iter().zip(values).map(|(weight, value)| weight * value).collect()

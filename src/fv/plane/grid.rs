@@ -1,13 +1,13 @@
 //! Cartesian grids.
 
 use super::{Group, MOST_CELLS, MeshError, Point, Triangulation, midpoint};
-use crate::fv::Line;
+use crate::fv::{Line, spaced};
 
 /// A rectangle cut into rows and columns, perhaps unevenly.
 ///
 /// Cells and nodes are numbered along x first. The sides are called `left`, `right`, `bottom` and `top`.
 #[derive(Clone, Debug)]
-pub struct Grid {
+pub(crate) struct Grid {
     x: Vec<f64>,
     y: Vec<f64>,
 }
@@ -34,10 +34,7 @@ impl Grid {
     /// Equal cells between the ends `x` and the ends `y`: `shape[0]` columns and `shape[1]` rows.
     pub fn uniform(x: [f64; 2], y: [f64; 2], shape: [usize; 2]) -> Result<Self, MeshError> {
         check_shape(shape)?;
-        let edges = |[from, to]: [f64; 2], cells: usize| {
-            (0..cells).map(|index| from + (to - from) * index as f64 / cells as f64).chain([to]).collect()
-        };
-        Self::new(edges(x, shape[0]), edges(y, shape[1]))
+        Self::new(spaced(x, shape[0]).collect(), spaced(y, shape[1]).collect())
     }
 
     /// The numbers of columns and of rows.

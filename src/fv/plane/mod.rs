@@ -6,9 +6,11 @@ mod grid;
 mod triangulation;
 
 pub(crate) use delaunay::{Fault, NO_FACE, Suitability};
-pub use grid::Grid;
+pub(crate) use grid::Grid;
 pub(crate) use triangulation::Group;
 pub use triangulation::Triangulation;
+
+use super::brief;
 
 /// The most rectangles or triangles that a mesh may have.
 pub(crate) const MOST_CELLS: usize = 50_000_000;
@@ -17,14 +19,13 @@ pub(crate) const MOST_CELLS: usize = 50_000_000;
 pub(crate) type Point = [f64; 2];
 
 /// Why some nodes and cells do not make a mesh.
-#[derive(Clone, Debug, thiserror::Error, miette::Diagnostic)]
+#[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct MeshError(pub(crate) String);
+pub(crate) struct MeshError(pub String);
 
 /// A mesh of a plane domain.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum PlaneMesh {
+pub(crate) enum PlaneMesh {
     /// Rectangles in rows and columns.
     Grid(Grid),
     /// Triangles.
@@ -98,6 +99,6 @@ pub(crate) fn midpoint(a: Point, b: Point) -> Point {
 
 /// A point as it appears in messages.
 pub(crate) fn place(point: Point) -> String {
-    let [x, y] = point.map(|x| format!("{x:.5e}").parse::<f64>().unwrap_or(x));
-    format!("({x:?}, {y:?})").replace(".0,", ",").replace(".0)", ")")
+    let [x, y] = point.map(brief);
+    format!("({x}, {y})")
 }

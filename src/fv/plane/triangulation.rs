@@ -36,7 +36,7 @@ pub(crate) struct Group {
 
 impl Triangulation {
     /// The mesh of these `triangles`, each given by three indices of `nodes` in either sense of rotation.
-    pub fn new(nodes: Vec<[f64; 2]>, mut triangles: Vec<[usize; 3]>) -> Result<Self, MeshError> {
+    pub(crate) fn new(nodes: Vec<[f64; 2]>, mut triangles: Vec<[usize; 3]>) -> Result<Self, MeshError> {
         let refuse = |cause: String| Err(MeshError(cause));
         if !(1..=MOST_CELLS).contains(&triangles.len()) {
             return refuse(format!("a mesh needs from 1 to {MOST_CELLS} triangles, not {}", triangles.len()));
@@ -89,12 +89,12 @@ impl Triangulation {
     }
 
     /// The coordinates of the nodes.
-    pub fn nodes(&self) -> &[[f64; 2]] {
+    pub(crate) fn nodes(&self) -> &[[f64; 2]] {
         &self.nodes
     }
 
     /// The nodes of each triangle, anticlockwise.
-    pub fn triangles(&self) -> &[[usize; 3]] {
+    pub(crate) fn triangles(&self) -> &[[usize; 3]] {
         &self.triangles
     }
 

@@ -222,11 +222,8 @@ impl TwoPointMesh {
         })
     }
 
-    /// Puts a failure at the point of the solution that shows `site`, if it is known.
-    pub fn locate(&self, failure: Failure, site: Option<usize>) -> Failure {
-        match self.shown.iter().position(|shown| Some(shown.0) == site) {
-            Some(point) => failure.in_cell(point),
-            None => failure,
-        }
+    /// Moves a failure from a site to the point of the solution that shows it.
+    pub fn locate(&self, failure: Failure) -> Failure {
+        failure.map_cell(|site| self.shown.iter().position(|shown| shown.0 == site))
     }
 }

@@ -36,14 +36,13 @@ enum Backend {
     Plane(Box<Sparse>),
 }
 
-/// Each kind of factor is analysed when it is first needed, and only then.
 struct Sparse {
     matrix: SparseMatrix,
     /// The slots of (K, L) and (L, K) for each inner link, and of (K, K) for each cell.
     link_slots: Vec<[usize; 2]>,
     cell_slots: Vec<usize>,
-    cholesky: Option<SparseCholesky>,
-    lu: Option<SparseLu>,
+    cholesky: SparseCholesky,
+    lu: SparseLu,
     /// The scale of each unknown, if the Cholesky factors are the current ones; else empty.
     scales: Vec<f64>,
 }
@@ -76,7 +75,7 @@ impl LinkSystem {
                 Ok(())
             }
             Backend::Plane(sparse) => {
-                sparse.factorise(inner, &self.diagonal, symmetry).map_err(|error| failure(mesh, error))
+                sparse.factorise(inner, &self.diagonal, symmetry).map_err(|error| mesh.locate(error.into()))
             }
         }
     }
@@ -89,13 +88,9 @@ impl LinkSystem {
         let values = &mut values[..mesh.cells()];
         match &mut self.backend {
             Backend::Line(matrix) => matrix.solve(values),
-            Backend::Plane(sparse) => sparse.solve(values).map_err(|error| failure(mesh, error)),
+            Backend::Plane(sparse) => sparse.solve(values).map_err(|error| mesh.locate(error.into())),
         }
     }
-}
-
-fn failure(mesh: &TwoPointMesh, error: SparseError) -> Failure {
-    mesh.locate(Failure::new(error.to_string()), error.row())
 }
 
 impl Sparse {
@@ -106,8 +101,8 @@ impl Sparse {
             link_slots: entries().map(|pair| pair.map(|(row, column)| matrix.slot(row, column))).collect(),
             cell_slots: (0..mesh.cells()).map(|cell| matrix.slot(cell, cell)).collect(),
             matrix,
-            cholesky: None,
-            lu: None,
+            cholesky: SparseCholesky::default(),
+            lu: SparseLu::default(),
             scales: Vec::new(),
         }
     }
@@ -134,22 +129,14 @@ impl Sparse {
         }
         if !self.scales.is_empty() {
             self.fill(weights.iter().map(|[a, b]| [(a * b).sqrt(); 2]), diagonal);
-            let cholesky = match &mut self.cholesky {
-                Some(cholesky) => cholesky,
-                none => none.insert(SparseCholesky::new(&self.matrix)?),
-            };
-            match cholesky.factorise(&self.matrix) {
+            match self.cholesky.factorise(&self.matrix) {
                 // Rounding can spoil a matrix that is nearly singular, which pivoting may still cope with.
                 Err(SparseError::Indefinite) => self.scales.clear(),
                 outcome => return outcome,
             }
         }
         self.fill(weights.iter().copied(), diagonal);
-        match &mut self.lu {
-            Some(lu) => lu,
-            none => none.insert(SparseLu::new(&self.matrix)?),
-        }
-        .factorise(&self.matrix)
+        self.lu.factorise(&self.matrix)
     }
 
     fn fill(&mut self, weights: impl Iterator<Item = [f64; 2]>, diagonal: &[f64]) {
@@ -161,15 +148,12 @@ impl Sparse {
     }
 
     fn solve(&mut self, values: &mut [f64]) -> Result<(), SparseError> {
-        match (&mut self.cholesky, &mut self.lu) {
-            (Some(cholesky), _) if !self.scales.is_empty() => {
-                values.iter_mut().zip(&self.scales).for_each(|(value, scale)| *value /= scale);
-                cholesky.solve(values)?;
-                values.iter_mut().zip(&self.scales).for_each(|(value, scale)| *value *= scale);
-                Ok(())
-            }
-            (_, Some(lu)) => lu.solve(values),
-            _ => unreachable!("a system is factorised before it is solved"),
+        if self.scales.is_empty() {
+            return self.lu.solve(values);
         }
+        values.iter_mut().zip(&self.scales).for_each(|(value, scale)| *value /= scale);
+        self.cholesky.solve(values)?;
+        values.iter_mut().zip(&self.scales).for_each(|(value, scale)| *value *= scale);
+        Ok(())
     }
 }

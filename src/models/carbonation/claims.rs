@@ -3,6 +3,7 @@
 use super::scheme::{Carbonation, Flux, Parameters, split};
 use crate::fv::Failure;
 use crate::fv::functional::x_ln_x;
+use crate::models::trials::{advance, distance, integral, squared_distance};
 use crate::property::Property::{Conservation, Entropy, Other, Positivity, WellBalanced};
 use crate::property::{Check, Claim, Draw, Step, Sum, Trial};
 
@@ -120,7 +121,7 @@ impl Sample {
 
     /// I(phi(unit w)), the integral over (0, 1).
     fn integral(&self, w: &[f64], unit: f64, phi: &dyn Fn(f64) -> Sum) -> Sum {
-        self.scheme.line.widths().iter().zip(&w[1..]).map(|(width, w)| phi(unit * w) * *width).collect()
+        integral(self.scheme.line.widths(), &w[1..], |w| phi(unit * w))
     }
 
     fn entropy(&self, state: &[f64], phi: &dyn Fn(f64) -> Sum) -> Sum {
@@ -141,15 +142,11 @@ impl Sample {
     }
 }
 
-fn square(z: f64, level: f64) -> Sum {
-    Sum::of(&[z * z, -2.0 * z * level, level * level])
-}
-
 fn entropy_balance(mut sample: Sample, draw: &mut Draw) -> Trial {
     let (kind, level) = (draw.count("phi", 0..=2), draw.real("level", 0.0..=sample.bound));
     let phi = |z: f64| match kind {
-        0 => square(z, level),
-        1 => Sum::from(z.max(level)) - z.min(level),
+        0 => squared_distance(z, level),
+        1 => distance(z, level),
         _ => Sum::from(x_ln_x(z)) - z,
     };
     let step = sample.step()?;
@@ -161,7 +158,7 @@ fn lyapunov(mut sample: Sample, _: &mut Draw) -> Trial {
     let level = sample.state[0];
     sample.level(level, false);
     sample.scheme.parameters.alpha = 0.0;
-    let (step, phi) = (sample.step()?, |z| square(z, level));
+    let (step, phi) = (sample.step()?, |z| squared_distance(z, level));
     Ok(step
         .dissipates(|state| sample.entropy(state, &phi), sample.supplies(&step, &phi).1)
         .tolerance(TOLERANCE))
@@ -169,7 +166,7 @@ fn lyapunov(mut sample: Sample, _: &mut Draw) -> Trial {
 
 fn bare_entropy(mut sample: Sample, draw: &mut Draw) -> Trial {
     let level = draw.real("level", 0.0..=sample.bound);
-    Ok(sample.step()?.dissipates(|state| sample.entropy(state, &|z| square(z, level)), 0.0))
+    Ok(sample.step()?.dissipates(|state| sample.entropy(state, &|z| squared_distance(z, level)), 0.0))
 }
 
 fn mass_balance(mut sample: Sample, with_lag: bool) -> Trial {
@@ -199,10 +196,8 @@ fn square_root_law(mut sample: Sample, _: &mut Draw) -> Trial {
     sample.level(sample.bound, true);
     let (mut time, mut depths) = (1e-2, Vec::new());
     for steps in [8; 25].into_iter().chain([200; 4]) {
-        (sample.dt, time) = (3.0 * time / f64::from(steps), 4.0 * time);
-        for _ in 0..steps {
-            sample.state = sample.step()?.after().to_vec();
-        }
+        (sample.dt, time) = (3.0 * time / steps as f64, 4.0 * time);
+        sample.state = advance(&mut sample.scheme, &sample.state, steps, sample.dt)?;
         depths.push(split(&sample.state).2);
     }
     Ok(Check::equal("the depth", depths[28], 2.0 * depths[27]).tolerance(1e-2))

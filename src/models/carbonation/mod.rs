@@ -13,21 +13,15 @@ const SOURCE: &str = "Chainais-Hillairet, Merlet and Zurek, Design and analysis 
                       concrete carbonation model, 2017";
 
 pub(super) fn model() -> Model {
-    let scheme = |name, summary, flux| {
-        Scheme::new(name, summary, SOURCE, claims::of(flux), move |case| read(case, flux))
-    };
+    let schemes = [
+        ("scharfetter-gummel", "linearly implicit, with exponentially fitted fluxes", Flux::Fitted),
+        ("centred", "the same with centred fluxes: a control, which the paper does not run", Flux::Centred),
+    ];
     Model {
         name: "carbonation",
         summary: "carbon dioxide in concrete, behind a moving carbonation front",
         template: include_str!("template.toml"),
-        schemes: vec![
-            scheme("scharfetter-gummel", "linearly implicit, with exponentially fitted fluxes", Flux::Fitted),
-            scheme(
-                "centred",
-                "the same with centred fluxes: a control, which the paper does not run",
-                Flux::Centred,
-            ),
-        ],
+        schemes: Scheme::family(SOURCE, claims::of, read, &schemes),
     }
 }
 

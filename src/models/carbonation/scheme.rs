@@ -137,11 +137,10 @@ impl Evolution for Carbonation {
         };
         let entropy = integral(&|i| u[i] * u[i] + gamma * v[i] * v[i]);
         Diagnostics::new(integral(&|i| u[i] + v[i]), entropy, minimum(u).min(minimum(v)))
-            .with(
-                "flux_left",
+            .with_outflows(
                 (kappa[0] * (u[1] - u[0]) + kappa[1] * (v[1] - v[0])) / (front * self.line.gap(0)),
+                alpha * u[u.len() - 1],
             )
-            .with("flux_right", alpha * u[u.len() - 1])
             .with("front", front)
     }
 }

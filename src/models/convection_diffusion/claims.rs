@@ -7,9 +7,10 @@ use super::bessel;
 use super::lattice::Lattice;
 use super::scheme::{ConvectionDiffusion, Flow};
 use super::stencil::Stencil;
-use crate::fv::functional::{maximum, minimum};
+use crate::fv::functional::{max_norm, maximum};
 use crate::fv::plane::Grid;
-use crate::fv::{Evolution, Failure, Line};
+use crate::fv::{Failure, Line};
+use crate::models::trials::{advance, keeps_range, unit_step};
 use crate::property::Property::{Asymptotic, Conservation, Entropy, Positivity, WellBalanced};
 use crate::property::{Check, Claim, Draw, Step, Sum, Trial};
 
@@ -187,7 +188,7 @@ impl Sample {
         };
         let (eps, state) = (draw.magnitude("eps", 1e-4..=10.0), draw.field("u", lattice.nodes(), 0.0..=1.0));
         let mut scheme = ConvectionDiffusion::new(lattice, stencil, eps, 0.0, &flow, Vec::new());
-        let dt = draw.magnitude("courant", 0.1..=1.0) * scheme.courant_step(&state, 0.0).unwrap_or(0.0);
+        let dt = draw.magnitude("courant", 0.1..=1.0) * unit_step(&mut scheme, &state);
         Ok(Self { scheme, flow, eps, state, dt })
     }
 
@@ -209,7 +210,7 @@ impl Sample {
         let inner = |state: &[f64]| {
             state.iter().zip(&points).filter(|(_, point)| is_inner(point)).map(|(u, _)| *u).collect()
         };
-        Ok(self.step()?.map(inner).is_steady().scale(maximum(&self.state).max(-minimum(&self.state))))
+        Ok(self.step()?.map(inner).is_steady().scale(max_norm(&self.state)))
     }
 }
 
@@ -254,14 +255,14 @@ fn fitted_identity(mut sample: Sample) -> Trial {
 }
 
 fn maximum_principle(mut sample: Sample) -> Trial {
-    Ok(sample.step()?.stays_within(minimum(&sample.state)..=maximum(&sample.state)))
+    Ok(keeps_range(&sample.step()?))
 }
 
 fn reacting(draw: &mut Draw, stencil: Stencil) -> Trial {
     let Sample { scheme, flow, eps, state, .. } = Sample::new(draw, stencil, Setting::Constant)?;
     let reaction = eps * draw.magnitude("alpha", 0.1..=100.0).powi(2);
     let mut scheme = ConvectionDiffusion::new(scheme.lattice, stencil, eps, reaction, &flow, Vec::new());
-    let dt = scheme.courant_step(&state, 0.0).unwrap_or(0.0);
+    let dt = unit_step(&mut scheme, &state);
     Ok(Step::of(&mut scheme, &state, dt)?.stays_within(0.0..=maximum(&state)))
 }
 
@@ -304,7 +305,7 @@ fn inviscid_limit(draw: &mut Draw, stencil: Stencil) -> Trial {
     let result = |eps| {
         let mut scheme =
             ConvectionDiffusion::new(scheme.lattice.clone(), stencil, eps, 0.0, &flow, Vec::new());
-        Ok(Step::of(&mut scheme, &state, dt.min(0.1))?.after().to_vec())
+        Ok(advance(&mut scheme, &state, 1, dt.min(0.1))?)
     };
     Check::tends_to(&result(1e-30).map_err(|error: Box<dyn Error>| error)?, result)
 }

@@ -12,10 +12,9 @@ use scheme::{ConvectionDiffusion, Flow};
 use stencil::Stencil;
 
 use super::{Model, Scheme, Setup};
-use crate::case::{Key, Reader};
-use crate::fv::Profile;
-use crate::fv::functional::{maximum, minimum};
-use crate::fv::plane::Grid;
+use crate::case::{Conditions, Key, Reader};
+use crate::fv::functional::spread;
+use crate::fv::{End, Profile};
 use crate::input::InputError;
 
 const SOURCE: &str =
@@ -44,21 +43,16 @@ pub(super) fn model() -> Model {
         ("centred", "centred differences, in one or two dimensions", Stencil::Centred),
         ("arakawa", "Arakawa's nine-point Jacobian, for a flow with a stream function", Stencil::Arakawa),
     ];
-    let scheme = |(name, summary, stencil)| {
-        Scheme::new(name, summary, SOURCE, claims::of(stencil), move |case| read(case, stencil))
-    };
     Model {
         name: "convection-diffusion",
         summary: "a density carried by a given flow, and diffusing, on a square grid",
         template: include_str!("template.toml"),
-        schemes: schemes.map(scheme).into(),
+        schemes: Scheme::family(SOURCE, claims::of, read, &schemes),
     }
 }
 
 fn read(case: &Reader, stencil: Stencil) -> Result<Setup, InputError> {
-    let refuse = |cause: &str, other: &str| {
-        Err(case.key("scheme").error(cause).with_help(format!("`{other}` applies")))
-    };
+    let refuse = |reason, other| Err(case.unsuited(reason, other));
     let mut lattice = lattice(case)?;
     if lattice.is_line() && !matches!(stencil, Stencil::Fitted | Stencil::Centred) {
         return refuse("this scheme needs two dimensions", "scharfetter-gummel");
@@ -79,15 +73,12 @@ fn read(case: &Reader, stencil: Stencil) -> Result<Setup, InputError> {
             return refuse("this scheme needs a `stream` function, or a constant velocity", "bessel");
         }
         (Stencil::Arakawa, Some(stream)) => {
-            let spread = |values: &[f64]| maximum(values) - minimum(values);
             let along = |&side: &usize| lattice.side(side).map(|point| stream[point]).collect::<Vec<_>>();
             if walls.iter().any(|side| spread(&along(side)) > 1e-9 * spread(stream)) {
                 return refuse("this scheme needs a flow that does not cross the walls", "bessel");
             }
         }
-        (Stencil::Bessel | Stencil::FullBessel, _)
-            if !is_constant && case.key("time.steady").given().is_none() =>
-        {
+        (Stencil::Bessel | Stencil::FullBessel, _) if !is_constant && !case.seeks_steady_state()? => {
             case.warn("the velocity varies, so the sum of u^2 may grow for a while");
         }
         _ => {}
@@ -119,28 +110,22 @@ fn lattice(case: &Reader) -> Result<Lattice, InputError> {
 /// Each side that has given values, with them.
 type Data = Vec<(usize, Profile)>;
 
-/// Marks the periodic axes. Returns the data, and the sides that are walls. `all` stands for any side not named.
+/// Marks the periodic axes. Returns the data, and the sides that are walls.
 fn boundary(case: &Reader, lattice: &mut Lattice) -> Result<(Data, Vec<usize>), InputError> {
-    let all = case.key("boundary.all").given();
-    let key = |side: usize| {
-        let own = case.key("boundary").key(Grid::SIDES[side]);
-        own.clone().given().or(all.clone()).unwrap_or(own)
+    let conditions = Conditions { words: &["periodic", "wall"], fields: &["u"], variables: &["t", "x", "y"] };
+    let sides = if lattice.is_line() {
+        case.sides::<2>(conditions)?.to_vec()
+    } else {
+        case.sides::<4>(conditions)?.to_vec()
     };
-    let (mut data, mut walls, mut periodic) = (Vec::new(), Vec::new(), [false; 4]);
-    for side in 0..if lattice.is_line() { 2 } else { 4 } {
-        let key = key(side);
-        if key.is_table() {
-            data.push((side, key.key("u").profile(&["t", "x", "y"])?));
-        } else if key.choice(&[("periodic", true), ("wall", false)])? {
-            periodic[side] = true;
-        } else {
-            walls.push(side);
-        }
-        if side % 2 == 1 && periodic[side] != periodic[side - 1] {
-            return Err(key.error("of two opposite sides, either both are periodic or neither is"));
+    let (mut data, mut walls) = (Vec::new(), Vec::new());
+    for (side, end) in sides.into_iter().enumerate() {
+        match end {
+            End::Given(fields) => data.extend(fields.into_iter().map(|u| (side, u))),
+            End::Periodic => lattice.periodic[side / 2] = true,
+            End::Wall | End::Outflow => walls.push(side),
         }
     }
-    lattice.periodic = [periodic[0], periodic[2]];
     Ok((data, walls))
 }
 

@@ -3,7 +3,7 @@
 use super::Data;
 use super::lattice::Lattice;
 use super::stencil::{Square, Stencil};
-use crate::fv::functional::minimum;
+use crate::fv::functional::{largest, max_norm, minimum};
 use crate::fv::plane::Grid;
 use crate::fv::sparse::{Pattern, SparseError, SparseLu, SparseMatrix};
 use crate::fv::{Diagnostics, Evolution, Failure, Solution};
@@ -116,8 +116,7 @@ impl ConvectionDiffusion {
     }
 
     fn failure(&self, error: SparseError) -> Failure {
-        let failure = Failure::new(error.to_string()).in_equation("u");
-        error.row().map_or(failure.clone(), |node| failure.in_cell(self.lattice.point(node)))
+        Failure::from(error).in_equation("u").map_cell(|node| Some(self.lattice.point(node)))
     }
 }
 
@@ -189,11 +188,11 @@ impl Evolution for ConvectionDiffusion {
         for (node, share) in self.shares.iter().enumerate() {
             matrix.add(node, node, if owners[node].is_some() { -self.outflow } else { -rate * share });
         }
-        let mut factors = SparseLu::new(&matrix).map_err(|error| self.failure(error))?;
+        let mut factors = SparseLu::default();
         factors.factorise(&matrix).map_err(|error| self.failure(error))?;
 
         let tolerance = 1e-12_f64.max(f64::EPSILON * self.outflow * extent * extent / self.eps);
-        let (mut change, mut worst) = (vec![0.0; state.len()], 0);
+        let (mut change, mut worst) = (vec![0.0; state.len()], (0, 0.0));
         for _ in 0..RELAXATIONS {
             self.matrix.multiply(state, &mut change);
             change
@@ -208,14 +207,12 @@ impl Evolution for ConvectionDiffusion {
                 .zip(&owners)
                 .filter(|(_, owner)| owner.is_none())
                 .for_each(|((u, change), _)| *u -= change);
-            worst =
-                (0..state.len()).max_by(|&a, &b| change[a].abs().total_cmp(&change[b].abs())).unwrap_or(0);
-            if change[worst].abs() <= tolerance * state.iter().map(|u| u.abs()).fold(0.0, f64::max) {
+            worst = largest(change.iter().copied());
+            if worst.1 <= tolerance * max_norm(state) {
                 return Ok(());
             }
         }
-        let cause =
-            format!("the steady solve did not settle; the last change is {:.2e}", change[worst].abs());
-        Err(Failure::new(cause).in_equation("u").in_cell(self.lattice.point(worst)))
+        let cause = format!("the steady solve did not settle; the last change is {:.2e}", worst.1);
+        Err(Failure::new(cause).in_equation("u").in_cell(self.lattice.point(worst.0)))
     }
 }

@@ -9,6 +9,7 @@ use super::terms::{FIELDS, GROWTH, Guess};
 use crate::dpcm::Parameters;
 use crate::fv::functional::x_ln_x;
 use crate::fv::{Evolution, Line};
+use crate::models::trials::{distance, squared_distance};
 use crate::property::Property::{Conservation, Entropy, Positivity, WellBalanced};
 use crate::property::{Check, Claim, Draw, Step, Sum, Trial};
 
@@ -163,9 +164,9 @@ fn frozen_entropy(draw: &mut Draw) -> Trial {
         advance(&before.iter().map(|&u| [u; FIELDS]).collect::<Vec<_>>(), draw.magnitude("dt", 1e-20..=10.0));
     let kind = draw.count("H", 0..=2);
     let h = |z: f64| match kind {
-        0 => Sum::of(&[z * z, -2.0 * z, 1.0]),
+        0 => squared_distance(z, 1.0),
         1 => Sum::of(&[x_ln_x(z), -z, 1.0]),
-        _ => Sum::of(&[z.max(1.0), -z.min(1.0)]),
+        _ => distance(z, 1.0),
     };
     let entropy = |u: &[f64]| {
         (0..u.len()).map(|node| h(u[node] / steady[node]) * (line.gap(node) * steady[node])).collect()

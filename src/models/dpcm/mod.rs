@@ -28,7 +28,12 @@ pub(super) fn model() -> Model {
         name: "dpcm",
         summary: "the oxide layer on corroding steel, between two moving interfaces",
         template: include_str!("template.toml"),
-        schemes: vec![Scheme::new("scharfetter-gummel", summary, SOURCE, claims::all(), read)],
+        schemes: Scheme::family(
+            SOURCE,
+            |()| claims::all(),
+            |case, ()| read(case),
+            &[("scharfetter-gummel", summary, ())],
+        ),
     }
 }
 
@@ -36,7 +41,7 @@ fn read(case: &Reader) -> Result<Setup, InputError> {
     let parameters = parameters(case)?;
     let physics = Physics::new(&parameters)?;
     let (control, volts) = match (case.parameter("current").given(), case.parameter("va")) {
-        (Some(current), va) if va.clone().given().is_some() => {
+        (Some(current), va) if va.is_given() => {
             return Err(current
                 .error("give the potential `va` or the `current`, not both: the other one is solved for"));
         }

@@ -5,9 +5,9 @@ use super::physics::{CHARGES, Physics, SPECIES};
 use super::terms::{FIELDS, GLOBALS, GROWTH, POTENTIAL, SPEED};
 use crate::fv::bordered::Bordered;
 use crate::fv::functional::x_ln_x;
-use crate::fv::newton::{Newton, continuation};
+use crate::fv::newton::Newton;
 use crate::fv::tridiagonal::Tridiagonal;
-use crate::fv::{Diagnostics, Evolution, Failure, Line, Profile, Solution};
+use crate::fv::{Continuation, Diagnostics, Evolution, Failure, Line, Profile, Solution};
 
 /// A layer that is thinner than this, in reference lengths, and still shrinks, has dissolved.
 const THINNEST: f64 = 1e-4;
@@ -51,6 +51,7 @@ pub(super) struct Corrosion {
     /// The potential in volts, or the scaled current, against time.
     pub control: (Control, Profile),
     newton: Newton,
+    continuation: Continuation,
     jacobian: Bordered,
     scratch: [Vec<f64>; 2],
 }
@@ -61,7 +62,15 @@ impl Corrosion {
         // A density's row reaches psi at the node before, and the same density at the node after.
         let jacobian = Bordered::new(FIELDS * nodes, 2 * FIELDS - 1, GLOBALS);
         let scratch = [vec![0.0; nodes], vec![0.0; nodes]];
-        Self { physics, line, control, newton: Newton::new(1e-9, 60), jacobian, scratch }
+        Self {
+            physics,
+            line,
+            control,
+            newton: Newton::new(1e-9, 60),
+            continuation: Continuation::default(),
+            jacobian,
+            scratch,
+        }
     }
 
     /// The state with these densities, whose psi solves Poisson's equation at the potential `volts`.
@@ -93,8 +102,15 @@ impl Evolution for Corrosion {
         if before.thickness < THINNEST && before.globals[GROWTH] < 0.0 {
             return Err(Failure::new("the oxide layer has dissolved").in_equation("ell").in_cell(0));
         }
-        let Self { physics, line, control: (control, given), newton, jacobian, scratch: [density, carried] } =
-            self;
+        let Self {
+            physics,
+            line,
+            control: (control, given),
+            newton,
+            continuation,
+            jacobian,
+            scratch: [density, carried],
+        } = self;
         let unit = if *control == Control::Potential { physics.gamma } else { 1.0 };
         let control = (*control, unit * given.at(&[time + dt]));
         let mut equations = Equations {
@@ -111,7 +127,7 @@ impl Evolution for Corrosion {
         x.copy_from_slice(&old[..x.len()]);
         let growth = x.len() - GLOBALS + GROWTH;
         // The path goes through shorter steps, evenly in the logarithm, since the model's times span 17 decades.
-        continuation(x, |share, x| {
+        continuation.follow(x, |share, x| {
             equations.dt = dt * 1e-20_f64.powf(1.0 - share);
             x[growth] =
                 x[growth].clamp(-0.5 * before.thickness / equations.dt, before.thickness / equations.dt);
@@ -180,8 +196,7 @@ impl Evolution for Corrosion {
             integral(|u| x_ln_x(u) - u),
             densities().fold(f64::INFINITY, |least, (_, u)| least.min(u)),
         )
-        .with("flux_left", stepped((0..3).map(released).sum()))
-        .with("flux_right", stepped(state.outflow.iter().sum()))
+        .with_outflows(stepped((0..3).map(released).sum()), stepped(state.outflow.iter().sum()))
         .with("delta", stepped(state.globals[SPEED]))
         .with("ell", state.thickness)
         .with("j_tot", stepped(current))

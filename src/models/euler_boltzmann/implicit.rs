@@ -1,9 +1,9 @@
 //! Newton's method for the implicit scheme.
 
 use super::equations::{Heating, NAMES, Plasma, STENCIL};
-use crate::fv::Failure;
 use crate::fv::banded::{Banded, fold};
-use crate::fv::newton::{Newton, System, continuation};
+use crate::fv::newton::{Newton, System};
+use crate::fv::{Continuation, Failure};
 
 pub(super) struct Implicit {
     heating: Heating,
@@ -45,7 +45,7 @@ impl Implicit {
         new.copy_from_slice(old);
         solve(1.0, new).or_else(|_| {
             new.copy_from_slice(old);
-            continuation(new, solve)
+            Continuation::default().follow(new, solve)
         })
     }
 }
@@ -106,8 +106,7 @@ impl System for Equations<'_> {
 
     fn solve(&mut self, residual: &mut [f64]) -> Result<(), Failure> {
         self.matrix.factorise().map_err(|failure| {
-            let entry = (0..residual.len()).find(|&entry| Some(self.place_of(entry)) == failure.cell());
-            failure.in_cell(entry.unwrap_or(0))
+            failure.map_cell(|row| (0..residual.len()).find(|&entry| self.place_of(entry) == row))
         })?;
         for (entry, value) in residual.iter().enumerate() {
             self.ordered[self.place_of(entry)] = *value;

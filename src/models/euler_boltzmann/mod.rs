@@ -20,9 +20,6 @@ const SOURCE: &str = "Badsi, Study of an asymptotic preserving scheme for the qu
                       in the drift regime, 2019";
 
 pub(super) fn model() -> Model {
-    let scheme = |(name, summary, method)| {
-        Scheme::new(name, summary, SOURCE, claims::of(method), move |case| read(case, method))
-    };
     let schemes = [
         ("implicit", "implicit and staggered, solved by Newton's method", Method::Newton(Heating::Kinetic)),
         ("linear-iteration", "the same equations, solved by the paper's linear iteration", Method::Iteration),
@@ -46,7 +43,7 @@ pub(super) fn model() -> Model {
         name: "euler-boltzmann",
         summary: "a quasi-neutral plasma with Boltzmann electrons, down to the drift limit",
         template: include_str!("template.toml"),
-        schemes: schemes.map(scheme).into(),
+        schemes: Scheme::family(SOURCE, claims::of, read, &schemes),
     }
 }
 

@@ -3,7 +3,7 @@
 use super::equations::{Heating, Plasma};
 use super::implicit::Implicit;
 use super::iteration::Iteration;
-use crate::fv::functional::{maximum, minimum};
+use crate::fv::functional::{minimum, spread};
 use crate::fv::{Diagnostics, Evolution, Failure, Line, Solution, brief};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -120,7 +120,6 @@ impl Evolution for EulerBoltzmann {
         let (plasma, cells) = (&self.plasma, self.plasma.cells);
         let (n, u, p) = (&state[..cells], &state[cells..2 * cells], &state[2 * cells..]);
         let flux = |face: usize| plasma.around::<0>(state, face).mass_fluxes()[1].value;
-        let spread = |values: &[f64]| maximum(values) - minimum(values);
         let momenta =
             self.on_cells(|cell| plasma.momentum(state, cell).midpoint(plasma.momentum(state, cell + 1)));
         Diagnostics::new(
@@ -128,8 +127,7 @@ impl Evolution for EulerBoltzmann {
             self.line.spacing() * plasma.energy(state).value(),
             minimum(n),
         )
-        .with("flux_left", -flux(0))
-        .with("flux_right", flux(cells))
+        .with_outflows(-flux(0), flux(cells))
         .with("momentum", self.line.integral(&momenta))
         .with("least_pressure", minimum(p))
         .with("pressure_spread", spread(&self.on_cells(|cell| plasma.total_pressure(state, cell))))

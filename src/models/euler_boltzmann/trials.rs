@@ -6,8 +6,9 @@ use std::ops::RangeInclusive;
 use super::equations::{Heating, Plasma};
 use super::iteration::{DIVERGED, Iteration};
 use super::scheme::{EulerBoltzmann, Method};
-use crate::fv::functional::{maximum, minimum};
+use crate::fv::functional::{maximum, minimum, spread};
 use crate::fv::{Failure, Line, root};
+use crate::models::trials::advance;
 use crate::property::{Check, Draw, Step, Sum, Trial};
 
 /// A plasma on (0, 1), a state, and dt/dx.
@@ -77,11 +78,7 @@ impl Sample {
 
     /// Some steps, as one.
     fn advance(&self, steps: usize) -> Result<Step, Failure> {
-        let (mut scheme, mut state) = (self.scheme(), self.state.clone());
-        for _ in 0..steps {
-            state = Step::of(&mut scheme, &state, self.dt())?.after().to_vec();
-        }
-        Ok(Step::new(self.state.clone(), state))
+        Ok(Step::new(self.state.clone(), advance(&mut self.scheme(), &self.state, steps, self.dt())?))
     }
 
     /// Checks some steps, to the accuracy of their solver. A case is outside the hypotheses if the linear
@@ -264,17 +261,17 @@ pub(super) fn conservation(draw: &mut Draw, method: Method) -> Trial {
 pub(super) fn even_pressure(draw: &mut Draw, method: Method) -> Trial {
     let sample = Sample::ill_prepared(draw, method);
     sample.judge(1, |step| {
-        spread(&sample.total_pressures(step.after()), sample.plasma.eps / sample.dt().powi(2))
+        is_even(&sample.total_pressures(step.after()), sample.plasma.eps / sample.dt().powi(2))
     })
 }
 
 pub(super) fn even_velocity(draw: &mut Draw, method: Method) -> Trial {
     let sample = Sample::ill_prepared(draw, method);
-    sample.judge(2, |step| spread(sample.field(&step, 1).after(), sample.plasma.eps / sample.dt().powi(3)))
+    sample.judge(2, |step| is_even(sample.field(&step, 1).after(), sample.plasma.eps / sample.dt().powi(3)))
 }
 
-fn spread(values: &[f64], unit: f64) -> Check {
-    Check::at_most("the spread", maximum(values) - minimum(values), 0.1 * unit)
+fn is_even(values: &[f64], unit: f64) -> Check {
+    Check::at_most("the spread", spread(values), 0.1 * unit)
 }
 
 /// Two streams of density 1 collide. A shock runs back into each, and leaves it at rest.

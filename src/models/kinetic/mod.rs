@@ -6,7 +6,7 @@ mod velocities;
 
 use velocities::Velocities;
 
-use crate::case::Reader;
+use crate::case::{Conditions, Reader};
 use crate::fv::{End, Ends, Profile};
 use crate::input::InputError;
 
@@ -22,7 +22,7 @@ impl Names {
     fn initial(self, case: &Reader, points: &[f64], velocities: &[f64]) -> Result<Vec<f64>, InputError> {
         let initial = case.key("initial");
         let profile = match (initial.key(self.distribution).given(), initial.key("rho")) {
-            (Some(key), rho) if rho.clone().given().is_some() => {
+            (Some(key), rho) if rho.is_given() => {
                 return Err(key.error(format!("give `{}` or `rho`, not both", self.distribution)));
             }
             (Some(key), _) => key.profile(&["x", self.velocity])?,
@@ -33,21 +33,18 @@ impl Names {
         pairs.map(|pair| profile.checked(&pair)).collect()
     }
 
-    /// Each end is one of the `kinds`, or gives the incoming distribution against time and velocity. That is
+    /// Each end is one of the `words`, or gives the incoming distribution against time and velocity. That is
     /// checked at the positive `speeds`.
-    fn ends(self, case: &Reader, kinds: &[(&str, End)], speeds: &[f64]) -> Result<Ends, InputError> {
-        let end = |side: &str, inwards: f64| {
-            let key = case.key("boundary").key(side);
-            if !key.is_table() {
-                let words: Vec<&str> = kinds.iter().map(|kind| kind.0).collect();
-                let help = format!("it may be: {}; or {{ {} = ... }}", words.join(", "), self.distribution);
-                return key.choice(kinds).map_err(|error| error.with_help(help));
+    fn ends(self, case: &Reader, words: &[&str], speeds: &[f64]) -> Result<Ends, InputError> {
+        let [left, right] =
+            case.sides(Conditions { words, fields: &[self.distribution], variables: &["t", self.velocity] })?;
+        for (end, inwards) in [(&left, 1.0), (&right, -1.0)] {
+            if let End::Given(fields) = end {
+                let inflow = fields[0].clone().non_negative();
+                speeds.iter().try_for_each(|speed| inflow.checked(&[0.0, inwards * speed]).map(drop))?;
             }
-            let inflow = key.key(self.distribution).profile(&["t", self.velocity])?.non_negative();
-            speeds.iter().try_for_each(|speed| inflow.checked(&[0.0, inwards * speed]).map(drop))?;
-            Ok(End::Given(vec![inflow]))
-        };
-        case.pair_of_ends(end("left", 1.0)?, end("right", -1.0)?)
+        }
+        Ok(Ends { left, right })
     }
 }
 

@@ -74,7 +74,7 @@ impl<'a> Initial<'a> {
         let densities: Vec<Profile> =
             names[..gas.species.len()].iter().map(density).collect::<Result<_, _>>()?;
         let heat = match (section.key("T").given(), section.key("p")) {
-            (Some(temperature), pressure) if pressure.clone().given().is_some() => {
+            (Some(temperature), pressure) if pressure.is_given() => {
                 return Err(temperature.error("give `p` or `T`, not both"));
             }
             (Some(temperature), _) => Heat::Temperature(temperature.profile(&["x"])?.positive()),

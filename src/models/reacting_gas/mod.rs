@@ -22,9 +22,6 @@ const SOURCE: &str = "Wang, Shu, Yee and Sjögreen, On well-balanced schemes for
                       source terms, 2008";
 
 pub(super) fn model() -> Model {
-    let scheme = |(name, summary, method)| {
-        Scheme::new(name, summary, SOURCE, claims::of(method), move |case| read::read(case, method))
-    };
     let schemes = [
         ("weno-roe", "fifth-order WENO, upwind in each of Roe's waves", Method::WenoRoe),
         ("weno-lax-friedrichs", "fifth-order WENO of Lax-Friedrichs split fluxes", Method::WenoLaxFriedrichs),
@@ -47,6 +44,6 @@ pub(super) fn model() -> Model {
         name: "reacting-gas",
         summary: "the Euler equations of one ideal gas, or of a mixture that reacts",
         template: include_str!("template.toml"),
-        schemes: schemes.map(scheme).into(),
+        schemes: Scheme::family(SOURCE, claims::of, read::read, &schemes),
     }
 }

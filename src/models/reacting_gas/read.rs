@@ -26,7 +26,7 @@ pub(super) fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
     if case.parameter("frozen").or("false").flag()? {
         reactions.clear();
     }
-    let range = case.parameter("temperature_range").given().map(|key| key.interval()).transpose()?;
+    let range = case.parameter("temperature_range").optional(Key::interval)?;
     let options = options(case, method, metric)?;
     let line = case.uniform_line()?;
     case.room_for((line.cells() * gas.fields()) as f64 * (12.0 + 4.0 * reactions.len() as f64))?;

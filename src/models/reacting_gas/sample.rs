@@ -8,7 +8,7 @@ use super::gas::{Gas, Species};
 use super::initial::at_pressure;
 use super::scheme::{Options, ReactingGas};
 use super::tableau::Integrator;
-use crate::expr::{Definitions, Formula, Function};
+use crate::expr::Function;
 use crate::fv::limiter::Limiter;
 use crate::fv::{Ends, Failure, Line};
 use crate::property::{Draw, Step, Sum};
@@ -36,18 +36,17 @@ impl Law {
         static COMPILED: LazyLock<[(Function, Reaction); 3]> = LazyLock::new(|| {
             let fit = "exp(2.855 + 0.988*ln(1e4/T) - 6.181*(1e4/T) - 0.023*(1e4/T)^2 - 0.001*(1e4/T)^3)";
             let heat = 2.0 * MOLAR_MASSES[0] * ENTHALPY / GAS_CONSTANT;
-            let function = |text: &str, variables: &[&str]| {
-                Formula::standalone("the rate law", text)
-                    .and_then(|formula| Function::new(&formula, variables, &Definitions::new()))
-                    .expect("the formula is fixed")
-            };
+
             [format!("1e6*{fit}"), fit.into(), format!("{PREFACTOR}*sqrt(T)*exp(-{heat}/T)")].map(
                 |constant| {
                     let rate = format!("2.9e17*T^-2*exp(-59750/T)*(b - a^2/({constant}))*(a + b + c)");
                     let yields = vec![2.0 * MOLAR_MASSES[0], -MOLAR_MASSES[1], 0.0];
-                    let reaction =
-                        Reaction::new("dissociation", yields, function(&rate, &["a", "b", "c", "T"]));
-                    (function(&constant, &["T"]), reaction)
+                    let reaction = Reaction::new(
+                        "dissociation",
+                        yields,
+                        Function::built_in(&rate, &["a", "b", "c", "T"]),
+                    );
+                    (Function::built_in(&constant, &["T"]), reaction)
                 },
             )
         });

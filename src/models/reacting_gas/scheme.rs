@@ -235,8 +235,10 @@ impl Evolution for ReactingGas {
         let entropy = (0..cells).map(|cell| self.gas.entropy(state, cell).value()).sum::<f64>();
         let outflow = |end: &End, flux: f64| if matches!(end, End::Wall) { 0.0 } else { flux };
         Diagnostics::new(spacing * densities.iter().sum::<f64>(), spacing * entropy, minimum(densities))
-            .with("flux_left", outflow(&self.stage.ends.left, -momentum[0]))
-            .with("flux_right", outflow(&self.stage.ends.right, momentum[cells - 1]))
+            .with_outflows(
+                outflow(&self.stage.ends.left, -momentum[0]),
+                outflow(&self.stage.ends.right, momentum[cells - 1]),
+            )
             .with("momentum", self.line.integral(momentum))
             .with("energy", self.line.integral(energy))
             .with("least_temperature", minimum(&self.flows(state, |flow| flow.temperature)))

@@ -3,7 +3,7 @@
 use crate::case::Reader;
 use crate::fv::flux::{self, Flux};
 use crate::fv::functional::{extent, minimum};
-use crate::fv::{Diagnostics, End, Ends, Line, ScalarFunction, brief};
+use crate::fv::{Diagnostics, End, Ends, Line, ScalarFunction, brief, spaced};
 use crate::input::InputError;
 
 /// So many points stand for a range of u. Its ends and its middle are among them.
@@ -121,8 +121,7 @@ impl Equilibria {
         let [u, v] = self.moments(f);
         let deviation: f64 = u.iter().zip(&v).map(|(&u, v)| (v - self.flux.value(u)).abs()).sum();
         Diagnostics::new(line.integral(&u), line.spacing() * self.entropy(f, level), minimum(&u))
-            .with("flux_left", -fluxes[0])
-            .with("flux_right", fluxes[1])
+            .with_outflows(-fluxes[0], fluxes[1])
             .with("deviation", line.spacing() * deviation)
     }
 
@@ -136,8 +135,8 @@ impl Equilibria {
 }
 
 /// Evenly spaced points of a range.
-pub(super) fn samples([low, high]: [f64; 2]) -> impl Iterator<Item = f64> {
-    (0..SAMPLES).map(move |k| low + (high - low) * (k as f64 / (SAMPLES - 1) as f64))
+pub(super) fn samples(range: [f64; 2]) -> impl Iterator<Item = f64> {
+    spaced(range, SAMPLES - 1)
 }
 
 /// Reads `flux`, and gives the range of `u` and of the values at which the ends start.
@@ -157,10 +156,10 @@ pub(super) fn read_flux(case: &Reader, u: &[f64], ends: &Ends) -> Result<(Flux, 
     }
 }
 
-/// `initial.v` at the `points`, which is f(u) unless the case gives it.
-pub(super) fn read_v(case: &Reader, points: &[f64], u: &[f64], flux: &Flux) -> Result<Vec<f64>, InputError> {
+/// `initial.v` on the cells, which is f(u) unless the case gives it.
+pub(super) fn read_v(case: &Reader, line: &Line, u: &[f64], flux: &Flux) -> Result<Vec<f64>, InputError> {
     match case.key("initial.v").given() {
-        Some(key) => key.profile(&["x"])?.at_points(points),
+        Some(key) => case.on_cells(line, key.profile(&["x"])?),
         None => Ok(u.iter().map(|&u| flux.value(u)).collect()),
     }
 }

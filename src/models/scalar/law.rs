@@ -4,7 +4,7 @@ use super::hull;
 use super::source::{Place, Source};
 use crate::case::{Key, Reader};
 use crate::fv::flux::{Flux, between, width};
-use crate::fv::{ScalarFunction, brief};
+use crate::fv::{ScalarFunction, brief, spaced};
 use crate::input::InputError;
 
 /// The range that holds no state.
@@ -16,7 +16,7 @@ pub(super) const CONSTANT: &str = "a constant flux has no steady states to follo
 /// Times at which to look at boundary data and sources, so that a step taken while they are at rest allows for what follows.
 pub(super) fn times(case: &Reader, count: usize) -> Result<Vec<f64>, InputError> {
     let end = case.key("time.end").given().map_or(Ok(1.0), |end| end.non_negative())?;
-    Ok((0..=count).map(|k| end * k as f64 / count as f64).collect())
+    Ok(spaced([0.0, end], count).collect())
 }
 
 /// The range of the `data`, widened to the case's own `range` if it gives one.
@@ -35,8 +35,8 @@ pub(super) fn range(case: &Reader, data: [f64; 2]) -> Result<[f64; 2], InputErro
 }
 
 /// States across a range, its ends included.
-pub(super) fn states([low, high]: [f64; 2]) -> impl Iterator<Item = f64> + Clone {
-    (0..=257).map(move |k| (low + (high - low) * f64::from(k) / 257.0).min(high))
+pub(super) fn states(range: [f64; 2]) -> impl Iterator<Item = f64> + Clone {
+    spaced(range, 257)
 }
 
 /// The flux at `key`, which must have a finite value and speed on the `range` of the data.
@@ -102,9 +102,4 @@ pub(super) fn is_constant(flux: &Flux, range: [f64; 2]) -> bool {
 pub(super) fn sonic_state(flux: &Flux, range: [f64; 2]) -> Option<f64> {
     let turn = between(flux.turns(), range).first().map(|turn| turn.at);
     turn.or_else(|| range.into_iter().find(|&u| flux.speed(u) == 0.0))
-}
-
-/// The error for a scheme that does not apply to the law, with the name of one that does.
-pub(super) fn unsuited(case: &Reader, reason: &str, other: &str) -> InputError {
-    case.key("scheme").error(format!("{reason}; the scheme `{other}` applies"))
 }

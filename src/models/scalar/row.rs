@@ -74,13 +74,9 @@ impl Row {
         }
     }
 
-    /// The point values of a field in `[initial]`, or its cell means if that section says `means = true`.
+    /// A field of `[initial]`, on the cells.
     pub fn initial(&self, case: &Reader, field: &str) -> Result<Vec<f64>, InputError> {
-        let profile = case.key("initial").key(field).profile(&["x"])?;
-        match case.key("initial.means").or("false").flag()? {
-            true => profile.means(self.line.faces()),
-            false => profile.at_points(self.line.centres()),
-        }
+        case.on_cells(&self.line, case.key("initial").key(field).profile(&["x"])?)
     }
 
     /// The jump of a potential across each face, or that of x if there is none. Only the gradient of a potential

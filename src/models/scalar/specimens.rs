@@ -1,11 +1,11 @@
-//! Laws for the trials of the claims, with their steady states in closed form, and the checks that trials share.
+//! Laws for the trials of the claims, with their steady states in closed form.
 
 use std::sync::LazyLock;
 
 use super::flow::Flow;
 use crate::fv::ScalarFunction;
 use crate::fv::flux::Flux;
-use crate::property::{Check, Draw, Step, Sum};
+use crate::property::Draw;
 
 /// The law f(u)_x = g(u) z'.
 pub(super) struct Specimen {
@@ -63,39 +63,4 @@ pub(super) static ANY: Laws = &[&BURGERS, &MIRRORED, &QUARTIC, &CUBIC, &WAVY];
 
 pub(super) fn pick(draw: &mut Draw, laws: Laws) -> &'static Specimen {
     LazyLock::force(draw.pick("law", laws))
-}
-
-/// Kruzhkov's entropy |u - c|.
-pub(super) fn distance(u: f64, c: f64) -> Sum {
-    Sum::from(u.max(c)) - u.min(c)
-}
-
-/// The flux of that entropy that goes with a monotone numerical `flux`.
-pub(super) fn entropy_flux(flux: impl Fn(f64, f64) -> f64, [p, q]: [f64; 2], c: f64) -> Sum {
-    Sum::from(flux(p.max(c), q.max(c))) - flux(p.min(c), q.min(c))
-}
-
-/// Kruzhkov's inequality in every cell. `outflow(i)` is the entropy that leaves cell `i` in the step, and
-/// `gain(i)` is what sources add to u there.
-pub(super) fn kruzhkov(
-    step: &Step,
-    c: f64,
-    outflow: impl Fn(usize) -> Sum,
-    gain: impl Fn(usize) -> f64,
-) -> Check {
-    let supply = |i: usize| -outflow(i) + (step.after()[i] - c).signum() * gain(i);
-    step.dissipates_in_cells(step.before().len(), |u, i| distance(u[i], c), supply)
-}
-
-/// The integral of `density(u)` over cells of these `sizes`.
-pub(super) fn integral(sizes: &[f64], u: &[f64], density: impl Fn(f64) -> Sum) -> Sum {
-    sizes.iter().zip(u).map(|(&size, &u)| density(u) * size).collect()
-}
-
-/// Two solutions draw no further apart in the L1 norm with these `weights`, beyond a `supply`.
-pub(super) fn contracts([first, second]: [&Step; 2], weights: &[f64], supply: impl Into<Sum>) -> Check {
-    let both =
-        Step::new([first.before(), second.before()].concat(), [first.after(), second.after()].concat());
-    let cells = weights.len();
-    both.dissipates(|u| (0..cells).map(|i| distance(u[i], u[cells + i]) * weights[i]).collect(), supply)
 }

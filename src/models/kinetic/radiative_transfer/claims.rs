@@ -5,8 +5,9 @@ use std::sync::LazyLock;
 use super::Velocities;
 use super::scheme::{Method, Opacity, Slab, Transfer};
 use crate::expr::Function;
-use crate::fv::functional::{maximum, minimum, total_variation, x_ln_x};
-use crate::fv::{Ends, Evolution, Failure, Line};
+use crate::fv::functional::{max_norm, maximum, minimum, total_variation, x_ln_x};
+use crate::fv::{Ends, Failure, Line};
+use crate::models::trials::{advance, keeps_range, unit_step};
 use crate::property::Property::{
     Asymptotic, Conservation, Entropy, Other, Positivity, TotalVariation, WellBalanced,
 };
@@ -117,7 +118,7 @@ fn asymptotic_preserving() -> Vec<Claim> {
         Claim::proved(
             Positivity,
             "U and V stay within their bounds; any eps and opacity, up to Courant number 1",
-            on(|mut sample, _| Ok(within_bounds(&sample.step_of_means()?))),
+            on(|mut sample, _| Ok(keeps_range(&sample.step_of_means()?))),
         ),
         Claim::observed(
             Positivity,
@@ -224,7 +225,7 @@ impl Sample {
 
     fn step(&mut self) -> Result<Step, Failure> {
         let mut scheme = Transfer::new(self.slab.clone());
-        let dt = self.cfl * scheme.courant_step(&self.state, 0.0).unwrap_or(f64::NAN);
+        let dt = self.cfl * unit_step(&mut scheme, &self.state);
         Step::of(&mut scheme, &self.state, dt)
     }
 
@@ -248,8 +249,7 @@ impl Sample {
 
     /// The first and the last cell stand for the inflow.
     fn is_steady_inside(&mut self) -> Trial {
-        let (width, size) =
-            (2 * self.slab.ordinates.count(), self.state.iter().fold(0.0, |size, f| f.abs().max(size)));
+        let (width, size) = (2 * self.slab.ordinates.count(), max_norm(&self.state));
         Ok(self.step()?.part(width..self.state.len() - width).is_steady().scale(size))
     }
 }
@@ -263,12 +263,8 @@ fn entropy(mut sample: Sample, draw: &mut Draw) -> Trial {
     Ok(sample.step()?.dissipates(|state| sample.integral(state, &eta), 0.0).scale(1.0))
 }
 
-fn within_bounds(step: &Step) -> Check {
-    step.stays_within(minimum(step.before())..=maximum(step.before()))
-}
-
 fn maximum_principle(mut sample: Sample, _: &mut Draw) -> Trial {
-    Ok(within_bounds(&sample.step()?))
+    Ok(keeps_range(&sample.step()?))
 }
 
 fn mass(mut sample: Sample, _: &mut Draw) -> Trial {
@@ -326,10 +322,8 @@ fn anisotropy(mut sample: Sample, draw: &mut Draw) -> Trial {
 fn diffusion_limit(mut sample: Sample, draw: &mut Draw) -> Trial {
     sample.isotropic(draw);
     let mut limit = Transfer::new(Slab { method: Method::Rosseland, ..sample.slab.clone() });
-    let dt = sample.cfl * limit.courant_step(&sample.state, 0.0).unwrap_or(f64::NAN);
+    let dt = sample.cfl * unit_step(&mut limit, &sample.state);
     Check::reaches(Step::of(&mut limit, &sample.state, dt)?.after(), |eps| {
-        Ok(Step::of(&mut Transfer::new(Slab { eps, ..sample.slab.clone() }), &sample.state, dt)?
-            .after()
-            .to_vec())
+        Ok(advance(&mut Transfer::new(Slab { eps, ..sample.slab.clone() }), &sample.state, 1, dt)?)
     })
 }

@@ -7,8 +7,8 @@ use scheme::{Method, Opacity, Slab, Transfer};
 
 use super::{Names, Velocities};
 use crate::case::Reader;
+use crate::fv::brief;
 use crate::fv::functional::{maximum, minimum};
-use crate::fv::{End, brief};
 use crate::input::InputError;
 use crate::models::{Model, Scheme, Setup};
 
@@ -19,44 +19,25 @@ const TRANSPARENT: f64 = 1e-30;
 const NAMES: Names = Names { distribution: "f", velocity: "mu" };
 
 pub(in crate::models) fn model() -> Model {
-    let scheme = |name, summary, method| {
-        Scheme::new(name, summary, SOURCE, claims::of(method), move |case| read(case, method))
-    };
+    let schemes = [
+        ("asymptotic-preserving", "for thick cells, with a step free of eps", Method::AsymptoticPreserving),
+        ("exponential", "for thin cells: faces scatter by the exponential law", Method::Exponential),
+        ("well-balanced", "faces scatter by the midpoint rule, exact on linear states", Method::Midpoint),
+        ("clipped", "the midpoint rule, never scattering more than all", Method::Clipped),
+        ("cut-off", "the midpoint rule with the paper's cut-off: a control", Method::CutOff),
+        ("goldstein-taylor", "a baseline: each ordinate diffuses on its own", Method::GoldsteinTaylor),
+        ("rosseland", "the explicit scheme for the diffusion limit", Method::Rosseland),
+    ];
     Model {
         name: "radiative-transfer",
         summary: "radiation in a scattering slab, down to the Rosseland diffusion limit",
         template: include_str!("template.toml"),
-        schemes: vec![
-            scheme(
-                "asymptotic-preserving",
-                "for thick cells, with a step free of eps",
-                Method::AsymptoticPreserving,
-            ),
-            scheme(
-                "exponential",
-                "for thin cells: faces scatter by the exponential law",
-                Method::Exponential,
-            ),
-            scheme(
-                "well-balanced",
-                "faces scatter by the midpoint rule, exact on linear states",
-                Method::Midpoint,
-            ),
-            scheme("clipped", "the midpoint rule, never scattering more than all", Method::Clipped),
-            scheme("cut-off", "the midpoint rule with the paper's cut-off: a control", Method::CutOff),
-            scheme(
-                "goldstein-taylor",
-                "a baseline: each ordinate diffuses on its own",
-                Method::GoldsteinTaylor,
-            ),
-            scheme("rosseland", "the explicit scheme for the diffusion limit", Method::Rosseland),
-        ],
+        schemes: Scheme::family(SOURCE, claims::of, read, &schemes),
     }
 }
 
 fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
-    let eps = case.parameter("eps").or("1");
-    let eps = if method.scatters() { eps.positive()? } else { eps.non_negative()? };
+    let eps = case.stiffness(!method.scatters())?;
     let ordinates = Velocities::legendre(case.parameter("velocities").or("7").count(2..=1000)?);
     let line = case.uniform_line()?;
     case.room_for(5.0 * ordinates.count() as f64 * line.cells() as f64)?;
@@ -69,8 +50,7 @@ fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
             cell.fill(0.5 * (ordinates.mean(cell) + ordinates.mean(&cell[ordinates.count()..])));
         }
     }
-    let kinds = [("periodic", End::Periodic), ("outflow", End::Outflow), ("wall", End::Wall)];
-    let ends = NAMES.ends(case, &kinds, &ordinates.nodes)?;
+    let ends = NAMES.ends(case, &["periodic", "outflow", "wall"], &ordinates.nodes)?;
     let source = super::source(case, &["x", "t"], line.centres().iter().map(|&x| vec![x, 0.0]))?;
 
     let key = case.parameter("opacity").or("1");

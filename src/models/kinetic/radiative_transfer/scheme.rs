@@ -307,8 +307,7 @@ impl Evolution for Transfer {
         let flux = |face| slab.flux(face, slab.incoming(state, &ghosts, face));
         let gaps = (0..cells).map(|cell| slab.means(state, cell)).map(|[u, v]| (u - v).abs());
         Diagnostics::new(integral(|f| f), integral(|f| f * f), minimum(state))
-            .with("flux_left", -flux(0))
-            .with("flux_right", flux(cells))
+            .with_outflows(-flux(0), flux(cells))
             .with("anisotropy", h * gaps.sum::<f64>())
     }
 

@@ -8,6 +8,7 @@ use super::{Device, Method, Operators, Staggered, Velocities, Wall};
 use crate::fv::bernoulli::bernoulli;
 use crate::fv::{Evolution, Failure, Line};
 use crate::models::Setup;
+use crate::models::trials::{advance, longest_step};
 use crate::property::Property::{Asymptotic, Conservation, Entropy, Positivity, WellBalanced};
 use crate::property::{Check, Claim, Draw, Step, Sum, Trial};
 
@@ -151,7 +152,7 @@ impl Sample {
 
     /// The drawn part of the longest step that the scheme's claims cover.
     fn dt(&self, scheme: &mut dyn Evolution) -> f64 {
-        self.cfl * scheme.courant_limit() * scheme.courant_step(&[], 0.0).unwrap_or(f64::NAN)
+        self.cfl * longest_step(scheme, &[])
     }
 
     fn limit_dt(&self) -> f64 {
@@ -167,10 +168,8 @@ impl Sample {
     /// The densities before and after the last of several steps.
     fn last_of(&self, steps: usize, dt: f64) -> Result<Step, Failure> {
         let Setup { mut scheme, state } = self.setup();
-        let mut step = Step::of(scheme.as_mut(), &state, dt)?;
-        for _ in 1..steps {
-            step = Step::of(scheme.as_mut(), step.after(), dt)?;
-        }
+        let before = advance(scheme.as_mut(), &state, steps - 1, dt)?;
+        let step = Step::of(scheme.as_mut(), &before, dt)?;
         Ok(step.map(|state| scheme.solution(state).field("rho").unwrap_or_default().to_vec()))
     }
 

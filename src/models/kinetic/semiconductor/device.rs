@@ -105,7 +105,6 @@ impl Device {
         let integral =
             |f: &dyn Fn(usize) -> f64| volumes.iter().enumerate().map(|(i, volume)| volume * f(i)).sum();
         Diagnostics::new(integral(&|i| density[i]), integral(&|i| weights[i] * density[i].powi(2)), least)
-            .with("flux_left", -current[self.faces_around(0)[0]])
-            .with("flux_right", current[self.faces() - 1])
+            .with_outflows(-current[self.faces_around(0)[0]], current[self.faces() - 1])
     }
 }

@@ -48,37 +48,30 @@ impl Method {
 }
 
 pub(in crate::models) fn model() -> Model {
-    let scheme = |name, summary, method| {
-        Scheme::new(name, summary, SOURCE, claims::of(method), move |case| read(case, method))
-    };
+    let schemes = [
+        (
+            "asymptotic-preserving",
+            "staggered and semi-implicit, with boundary layers",
+            Method::Staggered { adjoint: false },
+        ),
+        (
+            "adjoint",
+            "the same with adjoint transports, for an entropy in any field",
+            Method::Staggered { adjoint: true },
+        ),
+        ("explicit", "a baseline: upwind, with a step of order eps^2", Method::Explicit),
+        ("scharfetter-gummel", "the explicit scheme for the drift-diffusion limit", Method::DriftDiffusion),
+    ];
     Model {
         name: "kinetic-semiconductor",
         summary: "electrons in a given potential, from free flight to the drift-diffusion limit",
         template: include_str!("template.toml"),
-        schemes: vec![
-            scheme(
-                "asymptotic-preserving",
-                "staggered and semi-implicit, with boundary layers",
-                Method::Staggered { adjoint: false },
-            ),
-            scheme(
-                "adjoint",
-                "the same with adjoint transports, for an entropy in any field",
-                Method::Staggered { adjoint: true },
-            ),
-            scheme("explicit", "a baseline: upwind, with a step of order eps^2", Method::Explicit),
-            scheme(
-                "scharfetter-gummel",
-                "the explicit scheme for the drift-diffusion limit",
-                Method::DriftDiffusion,
-            ),
-        ],
+        schemes: Scheme::family(SOURCE, claims::of, read, &schemes),
     }
 }
 
 fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
-    let eps = case.parameter("eps").or("1");
-    let eps = if method == Method::Explicit { eps.positive()? } else { eps.non_negative()? };
+    let eps = case.stiffness(method != Method::Explicit)?;
     let operators = read_operators(case)?;
     let (velocities, line) = (&operators.velocities, case.uniform_line()?);
     if line.cells() < 2 {
@@ -88,7 +81,7 @@ fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
 
     let second_order = case.parameter("layer_order").or("2").count(1..=2)? == 2;
     let speeds = [&HALF_RANGE.nodes, &velocities.nodes[velocities.count() / 2..]].concat();
-    let walls = match NAMES.ends(case, &[("periodic", End::Periodic)], &speeds)? {
+    let walls = match NAMES.ends(case, &["periodic"], &speeds)? {
         Ends { left: End::Given(left), right: End::Given(right) } => {
             Some(Wall::pair([left[0].clone(), right[0].clone()], second_order, velocities))
         }

@@ -4,8 +4,9 @@ use std::sync::LazyLock;
 
 use super::{Equilibria, Method, System};
 use crate::fv::flux::Flux;
-use crate::fv::{Ends, Evolution, Line, ScalarFunction};
+use crate::fv::{Ends, Line, ScalarFunction};
 use crate::models::relaxation::trials::Kinetic;
+use crate::models::trials::unit_step;
 use crate::property::Property::{
     Asymptotic, Conservation, Contraction, Entropy, Other, Positivity, WellBalanced,
 };
@@ -157,7 +158,7 @@ impl Sample {
             range,
         };
         let mut scheme = system.scheme(self.method);
-        let (dt, limit) = (scheme.courant_step(&[], 0.0).unwrap_or(f64::NAN), scheme.monotone_limit);
+        let (dt, limit) = (unit_step(&mut scheme, &[]), scheme.monotone_limit);
         (
             Kinetic {
                 scheme: Box::new(scheme),

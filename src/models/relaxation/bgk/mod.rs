@@ -10,7 +10,7 @@ pub(super) use stencil::Method;
 use stencil::Stencil;
 
 use super::equilibria::{self, Equilibria, samples};
-use crate::case::Reader;
+use crate::case::{Key, Reader};
 use crate::fv::flux::{self, Flux};
 use crate::fv::functional::extent;
 use crate::fv::{Ends, Line, ScalarFunction, brief};
@@ -31,14 +31,11 @@ pub(super) const SCHEMES: [(&str, &str, Method); 3] = [
 ];
 
 pub(in crate::models) fn model() -> Model {
-    let scheme = |(name, summary, method)| {
-        Scheme::new(name, summary, SOURCE, claims::of(method, 3), move |case| read(case, method))
-    };
     Model {
         name: "bgk",
         summary: "a scalar law relaxed to three or more velocities, over long times",
         template: include_str!("template.toml"),
-        schemes: SCHEMES.map(scheme).into(),
+        schemes: Scheme::family(SOURCE, |method| claims::of(method, 3), read, &SCHEMES),
     }
 }
 
@@ -94,20 +91,17 @@ impl System {
 
 fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
     let (line, ends) = (case.uniform_line()?, case.ends(&["u"], false)?);
-    let (eps, background) =
-        (case.parameter("eps").or("1").positive()?, case.parameter("background").or("0").number()?);
-    let velocities = case.parameter("velocities").given().map(|key| key.numbers()).transpose()?;
-    let (count, points) = (velocities.as_ref().map_or(3, Vec::len), line.centres());
+    let (eps, background) = (case.stiffness(false)?, case.parameter("background").or("0").number()?);
+    let velocities = case.parameter("velocities").optional(Key::numbers)?;
+    let count = velocities.as_ref().map_or(3, Vec::len);
     case.room_for(4.0 * (count + 2) as f64 * line.cells() as f64)?;
 
-    let field = |name: &str| case.key("initial").key(name).profile(&["x"])?.at_points(points);
-    let parts = case
+    let field = |name: &str| case.on_cells(&line, case.key("initial").key(name).profile(&["x"])?);
+    let parts: Option<Vec<Vec<f64>>> = case
         .key("initial.f1")
-        .given()
-        .map(|_| (1..=count).map(|number| field(&format!("f{number}"))).collect());
-    let parts: Option<Vec<Vec<f64>>> = parts.transpose()?;
+        .optional(|_| (1..=count).map(|number| field(&format!("f{number}"))).collect())?;
     let u = match &parts {
-        Some(parts) => (0..points.len()).map(|j| parts.iter().map(|f| f[j]).sum()).collect(),
+        Some(parts) => (0..line.cells()).map(|j| parts.iter().map(|f| f[j]).sum()).collect(),
         None => field("u")?,
     };
     let (flux, range) = equilibria::read_flux(case, &u, &ends)?;
@@ -123,7 +117,7 @@ fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
     equilibria.warn_unless_monotone(case, range);
     let state = match parts {
         Some(parts) => parts.concat(),
-        None => equilibria.distributions(&u, &equilibria::read_v(case, points, &u, &equilibria.flux)?),
+        None => equilibria.distributions(&u, &equilibria::read_v(case, &line, &u, &equilibria.flux)?),
     };
     System { line, ends, equilibria, eps, background, range }.setup(case, method, state, true)
 }

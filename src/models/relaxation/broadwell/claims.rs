@@ -2,8 +2,9 @@
 
 use super::scheme::{Broadwell, Densities, Method, entropy, maxwellian, moments};
 use crate::fv::functional::x_ln_x;
-use crate::fv::{End, Ends, Evolution, Failure, Line};
-use crate::property::Property::{Asymptotic, Conservation, Entropy, Positivity, WellBalanced};
+use crate::fv::{End, Ends, Failure, Line};
+use crate::models::trials::{advance, unit_step};
+use crate::property::Property::{Asymptotic, Conservation, Entropy, Other, Positivity, WellBalanced};
 use crate::property::{Check, Claim, Draw, Step, Sum, Trial};
 
 /// Two beams that meet, with nothing at rest.
@@ -19,6 +20,10 @@ pub(super) fn of(method: Method) -> Vec<Claim> {
         Method::Explicit => "up to Courant number 1, which includes 3 dt rho <= eps",
         Method::Relaxed => "up to Courant number 1",
     };
+    let rate = match method {
+        Method::Relaxed => "a uniform gas takes z = A in one step",
+        _ => "in a uniform gas, z - A is multiplied by exp(-rho dt/eps), to second order in dt/eps",
+    };
     let mut claims = vec![
         Claim::proved(Entropy, &format!("{dissipation}; {hypotheses}"), on(cell_entropy)),
         Claim::proved(Positivity, &format!("{sign}; {hypotheses}"), on(positivity)),
@@ -28,6 +33,12 @@ pub(super) fn of(method: Method) -> Vec<Claim> {
             "the integrals of rho and m are constant, and between walls that of rho",
             on(conservation),
         ),
+        Claim::proved(
+            Other("transport"),
+            "with dt = dx, rho and m are those of beams that have moved by one cell",
+            on(transport),
+        ),
+        Claim::proved(Other("equilibrium"), rate, on(relaxation)),
     ];
     let limit = "the step tends to that of `relaxed` at a fixed dt, and equals it at eps = 0";
     let (condition, counterexample) = match method {
@@ -70,7 +81,7 @@ impl Sample {
     }
 
     fn dt(&mut self) -> f64 {
-        self.cfl * self.scheme.courant_step(self.cells.as_flattened(), 0.0).unwrap_or(f64::NAN)
+        self.cfl * unit_step(&mut self.scheme, self.cells.as_flattened())
     }
 
     fn step(&mut self) -> Result<Step, Failure> {
@@ -108,10 +119,43 @@ fn conservation(mut sample: Sample, draw: &mut Draw) -> Trial {
     Ok(Check::all((0..if walls { 1 } else { 2 }).map(total)).scale(1.0))
 }
 
-fn fluid_limit(sample: Sample, _: &mut Draw) -> Trial {
-    let after = |mut scheme: Broadwell| {
-        Ok(Step::of(&mut scheme, sample.cells.as_flattened(), sample.cfl)?.after().to_vec())
+/// Collisions keep rho and m, so those show the transport alone, whatever the step does to z.
+fn transport(mut sample: Sample, _: &mut Draw) -> Trial {
+    let (old, n) = (&sample.cells, sample.cells.len());
+    sample.scheme.eps = sample.scheme.eps.max(1.0);
+    let new = advance(&mut sample.scheme, old.as_flattened(), 1, 1.0)?;
+    let found =
+        new.as_chunks().0.iter().flat_map(|&[plus, rest, minus]| [plus + 2.0 * rest + minus, plus - minus]);
+    let expected = (0..n).flat_map(|i| {
+        let (plus, minus) = (old[(i + n - 1) % n][0], old[(i + 1) % n][2]);
+        [plus + 2.0 * old[i][1] + minus, plus - minus]
+    });
+    Ok(Check::agree("a moment", &found.collect::<Vec<_>>(), &expected.collect::<Vec<_>>()))
+}
+
+/// A factor misses the exponential by at most half the square of dt/eps times the rate that it takes explicitly.
+fn relaxation(mut sample: Sample, draw: &mut Draw) -> Trial {
+    let (gas, tau) = (sample.cells[0], draw.magnitude("tau", 1e-4..=0.1));
+    let [rho, m, z] = moments(gas);
+    if rho == 0.0 {
+        return Ok(Check::rejected());
+    }
+    let (limit, dt) = (0.5 * (rho + m * m / rho), 0.5);
+    sample.cells.fill(gas);
+    sample.scheme.eps = dt / tau;
+    let new = advance(&mut sample.scheme, sample.cells.as_flattened(), 1, dt)?;
+    let (factor, explicit_rate) = match sample.scheme.method {
+        Method::Penalised => ((-rho * tau).exp(), sample.scheme.beta.map_or(0.0, |beta| beta - rho)),
+        Method::Explicit => ((-rho * tau).exp(), rho),
+        Method::Relaxed => (0.0, 0.0),
     };
+    let error = (new[0] + new[2] - limit - factor * (z - limit)).abs();
+    Ok(Check::at_most("the error of z", error, 0.5 * (explicit_rate * tau).powi(2) * (z - limit).abs())
+        .scale(rho))
+}
+
+fn fluid_limit(sample: Sample, _: &mut Draw) -> Trial {
+    let after = |mut scheme: Broadwell| Ok(advance(&mut scheme, sample.cells.as_flattened(), 1, sample.cfl)?);
     let limit = after(Broadwell { method: Method::Relaxed, ..sample.scheme.clone() })?;
     Check::reaches(&limit, |eps| after(Broadwell { eps, ..sample.scheme.clone() }))
 }

@@ -6,37 +6,34 @@ mod scheme;
 use scheme::{Broadwell, Method, densities, moments};
 
 use super::PENALISED_SOURCE;
-use crate::case::Reader;
+use crate::case::{Key, Reader};
 use crate::fv::brief;
 use crate::input::InputError;
 use crate::models::{Model, Scheme, Setup};
 
 pub(in crate::models) fn model() -> Model {
-    let scheme = |name, summary, method| {
-        Scheme::new(name, summary, PENALISED_SOURCE, claims::of(method), move |case| read(case, method))
-    };
+    let schemes = [
+        ("penalised", "transports, then collides by a penalised exponential", Method::Penalised),
+        ("explicit", "a baseline: transports, then collides by forward Euler", Method::Explicit),
+        ("relaxed", "the kinetic scheme for the fluid limit", Method::Relaxed),
+    ];
     Model {
         name: "broadwell",
         summary: "a gas of three velocities, from free flight to its fluid limit",
         template: include_str!("template.toml"),
-        schemes: vec![
-            scheme("penalised", "transports, then collides by a penalised exponential", Method::Penalised),
-            scheme("explicit", "a baseline: transports, then collides by forward Euler", Method::Explicit),
-            scheme("relaxed", "the kinetic scheme for the fluid limit", Method::Relaxed),
-        ],
+        schemes: Scheme::family(PENALISED_SOURCE, claims::of, read, &schemes),
     }
 }
 
 fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
-    let eps = case.parameter("eps").or("1");
-    let eps = if method == Method::Explicit { eps.positive()? } else { eps.non_negative()? };
-    let beta = case.parameter("beta").given().map(|key| key.positive()).transpose()?;
+    let eps = case.stiffness(method != Method::Explicit)?;
+    let beta = case.parameter("beta").optional(Key::positive)?;
     let (line, ends) = (case.uniform_line()?, case.ends(&["rho", "m", "z"], true)?);
 
-    let rho = case.key("initial.rho").profile(&["x"])?.non_negative().at_points(line.centres())?;
-    let m = case.key("initial.m").or("0").profile(&["x"])?.at_points(line.centres())?;
+    let rho = case.on_cells(&line, case.key("initial.rho").profile(&["x"])?.non_negative())?;
+    let m = case.on_cells(&line, case.key("initial.m").or("0").profile(&["x"])?)?;
     let z = match case.key("initial.z").given() {
-        Some(key) => key.profile(&["x"])?.at_points(line.centres())?,
+        Some(key) => case.on_cells(&line, key.profile(&["x"])?)?,
         None => rho
             .iter()
             .zip(&m)

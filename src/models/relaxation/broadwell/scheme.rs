@@ -123,8 +123,7 @@ impl Evolution for Broadwell {
             |g: fn(Densities) -> f64| self.line.spacing() * cells.iter().map(|&f| g(f)).sum::<f64>();
         let inflow = self.inflow(cells, time);
         Diagnostics::new(integral(|f| moments(f)[0]), integral(|f| entropy(f).iter().sum()), minimum(state))
-            .with("flux_left", cells[0][2] - inflow[0])
-            .with("flux_right", cells[cells.len() - 1][0] - inflow[1])
+            .with_outflows(cells[0][2] - inflow[0], cells[cells.len() - 1][0] - inflow[1])
             .with("momentum", integral(|f| moments(f)[1]))
             .with("deviation", integral(|f| 2.0 * (f[1] - maxwellian(f)[1]).abs()))
     }

@@ -17,61 +17,29 @@ const SOURCE: &str = "Berthon, Chalons and Turpault, Asymptotic-preserving Godun
                       systems with stiff and non-stiff relaxation terms, 2012";
 
 pub(in crate::models) fn model() -> Model {
-    let in_moments = |name, summary, source, method| {
-        Scheme::new(name, summary, source, claims::of(method), move |case| read_in_moments(case, method))
-    };
-    let kinetic = |(name, summary, method)| {
-        Scheme::new(name, summary, bgk::SOURCE, bgk::claims::of(method, 2), move |case| {
-            read_kinetic(case, method)
-        })
-    };
-    let mut schemes = vec![
-        in_moments(
+    let berthon = [
+        (
             "godunov",
             "the source is in the Riemann solver, and the stiff limit is any chosen flux",
-            SOURCE,
             Method::Godunov,
         ),
-        in_moments(
-            "godunov-any-pressure",
-            "the same for a nonlinear flux of v",
-            SOURCE,
-            Method::GodunovAnyPressure,
-        ),
-        in_moments("godunov-any-source", "the same for any source too", SOURCE, Method::GodunovAnySource),
-        in_moments("splitting", "a baseline: relaxes, then transports", SOURCE, Method::Splitting),
-        in_moments(
-            "penalised",
-            "transports, then relaxes any source by a penalised exponential",
-            PENALISED_SOURCE,
-            Method::Penalised,
-        ),
-        in_moments(
-            "explicit",
-            "a baseline: transports, then relaxes by forward Euler",
-            PENALISED_SOURCE,
-            Method::Explicit,
-        ),
-        in_moments(
-            "relaxed",
-            "the scheme for the scalar law that is the limit",
-            PENALISED_SOURCE,
-            Method::Relaxed,
-        ),
-        in_moments(
-            "gosse-toscani",
-            "a baseline: well-balanced, for a flux of 0",
-            bgk::SOURCE,
-            Method::GosseToscani,
-        ),
+        ("godunov-any-pressure", "the same for a nonlinear flux of v", Method::GodunovAnyPressure),
+        ("godunov-any-source", "the same for any source too", Method::GodunovAnySource),
+        ("splitting", "a baseline: relaxes, then transports", Method::Splitting),
     ];
-    schemes.extend(bgk::SCHEMES.map(kinetic));
+    let filbet = [
+        ("penalised", "transports, then relaxes any source by a penalised exponential", Method::Penalised),
+        ("explicit", "a baseline: transports, then relaxes by forward Euler", Method::Explicit),
+        ("relaxed", "the scheme for the scalar law that is the limit", Method::Relaxed),
+    ];
+    let aregba = [("gosse-toscani", "a baseline: well-balanced, for a flux of 0", Method::GosseToscani)];
+    let papers = [(SOURCE, &berthon[..]), (PENALISED_SOURCE, &filbet), (bgk::SOURCE, &aregba)];
+    let in_moments = |(source, schemes)| Scheme::family(source, claims::of, read_in_moments, schemes);
+    let mut schemes: Vec<Scheme> = papers.into_iter().flat_map(in_moments).collect();
     let steady = bgk::Method::SteadyAsymptotic { correction: 1.0 };
-    schemes.push(kinetic((
-        "steady-asymptotic",
-        "a baseline: corrected to second order on steady states",
-        steady,
-    )));
+    let steady = ("steady-asymptotic", "a baseline: corrected to second order on steady states", steady);
+    let kinetic = [&bgk::SCHEMES[..], &[steady]].concat();
+    schemes.extend(Scheme::family(bgk::SOURCE, |method| bgk::claims::of(method, 2), read_kinetic, &kinetic));
     Model {
         name: "jin-xin",
         summary: "a scalar law relaxed to two equations, for any stiffness and over long times",
@@ -95,11 +63,11 @@ impl Data {
         // With dx, a boundary value can be that of an exact solution in the ghost cell.
         case.define_dx()?;
         let ends = case.ends(&["u", "v"], false)?;
-        let u = case.key("initial.u").profile(&["x"])?.at_points(line.centres())?;
+        let u = case.on_cells(&line, case.key("initial.u").profile(&["x"])?)?;
         let (flux, range) = equilibria::read_flux(case, &u, &ends)?;
-        let v = equilibria::read_v(case, line.centres(), &u, &flux)?;
+        let v = equilibria::read_v(case, &line, &u, &flux)?;
         let speed = case.parameter("speed").positive()?;
-        let function = |name| case.parameter(name).given().map(|key| key.function(&["u", "v"])).transpose();
+        let function = |name| case.parameter(name).optional(|key| key.function(&["u", "v"]));
         let positive_or =
             |name, default| case.parameter(name).given().map_or(Ok(default), |key| key.positive());
         let problem = Problem {

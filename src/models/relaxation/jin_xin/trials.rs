@@ -7,9 +7,10 @@ use super::{Equilibria, JinXin, LimitFlux, Method, Problem};
 use crate::expr::Function;
 use crate::fv::flux::Flux;
 use crate::fv::functional::total_variation;
-use crate::fv::{Ends, Evolution, Failure, Line, Profile, Shape};
+use crate::fv::{Ends, Failure, Line, Profile, Shape};
 use crate::input::Text;
 use crate::models::relaxation::trials::Kinetic;
+use crate::models::trials::{advance, longest_step};
 use crate::property::{Check, Draw, Step, Trial};
 
 /// Fluxes whose speeds on [-1, 1] are at most 1, each with a source whose rate lies between 1/2 and 3/2.
@@ -97,9 +98,7 @@ impl Sample {
 
     fn dt(&self) -> f64 {
         let mut scheme = JinXin::new(self.problem.clone());
-        self.cfl
-            * scheme.courant_limit()
-            * scheme.courant_step(&vec![0.0; self.problem.line.cells()], 0.0).unwrap_or(f64::NAN)
+        self.cfl * longest_step(&mut scheme, &vec![0.0; self.problem.line.cells()])
     }
 
     pub fn kinetic(&self) -> Kinetic {
@@ -120,7 +119,7 @@ impl Sample {
     }
 
     fn after(&self, state: &[f64], dt: f64) -> Result<Vec<f64>, Failure> {
-        Ok(Step::of(&mut JinXin::new(self.problem.clone()), state, dt)?.after().to_vec())
+        advance(&mut JinXin::new(self.problem.clone()), state, 1, dt)
     }
 
     /// Compares the first `compared` entries of the state with those of the relaxed scheme.
@@ -209,13 +208,9 @@ pub(super) fn return_to_equilibrium(sample: Sample, draw: &mut Draw) -> Trial {
     let [coarse, fine] = [60, 120].map(|cells| {
         problem.line = Line::uniform(0.0, 1.0, cells);
         let u = problem.line.centres().iter().map(|x| mean + amplitude * (TAU * x).sin());
-        let (mut state, mut scheme) =
-            (u.chain(vec![1.0; cells]).collect::<Vec<_>>(), JinXin::new(problem.clone()));
-        for _ in 0..cells / 3 {
-            state = Step::of(&mut scheme, &state, 0.3 / (cells as f64 * problem.equilibria.fastest()))?
-                .after()
-                .to_vec();
-        }
+        let start: Vec<f64> = u.chain(vec![1.0; cells]).collect();
+        let dt = 0.3 / (cells as f64 * problem.equilibria.fastest());
+        let state = advance(&mut JinXin::new(problem.clone()), &start, cells / 3, dt)?;
         let (u, v) = state.split_at(cells);
         Ok::<_, Failure>(
             u.iter()

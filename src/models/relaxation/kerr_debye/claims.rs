@@ -2,7 +2,8 @@
 
 use super::response::kerr_field;
 use super::scheme::{KerrDebye, Method, cell, energy};
-use crate::fv::{End, Ends, Evolution, Failure, Line};
+use crate::fv::{End, Ends, Failure, Line};
+use crate::models::trials::{advance, longest_step};
 use crate::property::Property::{Asymptotic, Conservation, Entropy, Other, Positivity, WellBalanced};
 use crate::property::{Check, Claim, Draw, Step, Sum, Trial};
 
@@ -132,9 +133,7 @@ impl Sample {
     }
 
     fn dt(&mut self) -> f64 {
-        self.cfl
-            * self.scheme.courant_limit()
-            * self.scheme.courant_step(&self.state, 0.0).unwrap_or(f64::NAN)
+        self.cfl * longest_step(&mut self.scheme, &self.state)
     }
 
     fn step(&mut self) -> Result<Step, Failure> {
@@ -244,12 +243,8 @@ fn riemann_limit(draw: &mut Draw, method: Method) -> Trial {
         let ends = Ends { left: End::Outflow, right: End::Outflow };
         let mut scheme = KerrDebye::new(method, false, 0.0, Line::uniform(-1.0, 1.0, cells), ends);
         let sides = [d, h, d.map(|d| kerr_field(d).powi(2))];
-        let mut state: Vec<f64> =
-            sides.as_flattened().iter().flat_map(|&value| vec![value; cells / 2]).collect();
-        for _ in 0..cells {
-            state = Step::of(&mut scheme, &state, 2.0 / (3.0 * cells as f64))?.after().to_vec();
-        }
-        Ok::<_, Failure>(state)
+        let state: Vec<f64> = sides.as_flattened().iter().flat_map(|&value| vec![value; cells / 2]).collect();
+        advance(&mut scheme, &state, cells, 2.0 / (3.0 * cells as f64))
     };
     let [coarse, fine] = [12, 96].map(|cells| {
         let (ours, projected) = (solve(method, cells)?, solve(Method::Implicit, cells)?);

@@ -14,34 +14,28 @@ use crate::models::{Model, Scheme, Setup};
 const SOURCE: &str = "Aregba-Driollet and Berthon, Numerical approximation of Kerr-Debye equations, 2008";
 
 pub(in crate::models) fn model() -> Model {
-    let scheme = |name, summary, method| {
-        Scheme::new(name, summary, SOURCE, claims::of(method), move |case| read(case, method))
-    };
+    let schemes = [
+        ("implicit", "Godunov transport, then an implicit response", Method::Implicit),
+        ("exact-source", "Godunov transport, then the exact response", Method::ExactSource),
+        ("well-balanced", "the response is in the Godunov solver", Method::WellBalanced),
+        ("well-balanced-relaxation", "the response is in a relaxation solver", Method::Relaxation),
+        ("explicit", "a baseline: Godunov transport, then the response to a frozen field", Method::Explicit),
+        (
+            "explicit-upwind",
+            "a baseline: the same with the fields of the Riemann solutions",
+            Method::ExplicitUpwind,
+        ),
+    ];
     Model {
         name: "kerr-debye",
         summary: "light in a nonlinear medium with a finite response time",
         template: include_str!("template.toml"),
-        schemes: vec![
-            scheme("implicit", "Godunov transport, then an implicit response", Method::Implicit),
-            scheme("exact-source", "Godunov transport, then the exact response", Method::ExactSource),
-            scheme("well-balanced", "the response is in the Godunov solver", Method::WellBalanced),
-            scheme("well-balanced-relaxation", "the response is in a relaxation solver", Method::Relaxation),
-            scheme(
-                "explicit",
-                "a baseline: Godunov transport, then the response to a frozen field",
-                Method::Explicit,
-            ),
-            scheme(
-                "explicit-upwind",
-                "a baseline: the same with the fields of the Riemann solutions",
-                Method::ExplicitUpwind,
-            ),
-        ],
+        schemes: Scheme::family(SOURCE, claims::of, read, &schemes),
     }
 }
 
 fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
-    let eps = case.parameter("eps").or("1").non_negative()?;
+    let eps = case.stiffness(true)?;
     let second_order = case.parameter("order").or("1").count(1..=2)? == 2;
     let (line, ends) = (case.uniform_line()?, case.ends(&["d", "h", "chi"], true)?);
     for end in [&ends.left, &ends.right] {
@@ -49,10 +43,10 @@ fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
             fields[2].clone().non_negative().checked(&[0.0])?;
         }
     }
-    let d = case.key("initial.d").profile(&["x"])?.at_points(line.centres())?;
-    let h = case.key("initial.h").or("0").profile(&["x"])?.at_points(line.centres())?;
+    let d = case.on_cells(&line, case.key("initial.d").profile(&["x"])?)?;
+    let h = case.on_cells(&line, case.key("initial.h").or("0").profile(&["x"])?)?;
     let chi = match case.key("initial.chi").given() {
-        Some(key) => key.profile(&["x"])?.non_negative().at_points(line.centres())?,
+        Some(key) => case.on_cells(&line, key.profile(&["x"])?.non_negative())?,
         None => d.iter().map(|&d| response::kerr_field(d).powi(2)).collect(),
     };
 

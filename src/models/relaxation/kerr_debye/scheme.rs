@@ -225,8 +225,7 @@ impl Evolution for KerrDebye {
         let integral =
             |f: fn([f64; 3]) -> f64| self.line.spacing() * (0..cells).map(|i| f(cell(state, i))).sum::<f64>();
         Diagnostics::new(integral(|w| w[0]), integral(energy), minimum(&state[2 * cells..]))
-            .with("flux_left", -scheme.faces[0].h)
-            .with("flux_right", scheme.faces[cells].h)
+            .with_outflows(-scheme.faces[0].h, scheme.faces[cells].h)
             .with("deviation", integral(|w| (Side::new(w).e.powi(2) - w[2]).abs()))
     }
 }

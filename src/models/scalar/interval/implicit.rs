@@ -4,22 +4,19 @@ use super::scheme::{BalanceLaw, Method};
 use crate::fv::banded::{Banded, fold};
 use crate::fv::flux::{engquist_osher, halves};
 use crate::fv::functional::extent;
-use crate::fv::{End, Failure, brief};
+use crate::fv::{Continuation, End, Failure, brief};
 use crate::models::scalar::hull;
 use crate::models::scalar::row::Row;
 
 /// Newton's method is given so many iterations, before it is tried on a shorter part of the step.
 const ITERATIONS: usize = 40;
-/// The shortest such part.
-const SHORTEST: f64 = 1e-9;
 
 /// A tridiagonal system, periodic or not, solved with pivoting: a face without viscosity spoils its dominance.
 pub(super) struct Solvers {
     matrix: Banded,
     /// The right-hand side and then the solution, in the order of the matrix.
     vector: Vec<f64>,
-    /// The last solution of a part of the step.
-    reached: Vec<f64>,
+    continuation: Continuation,
     periodic: bool,
 }
 
@@ -30,7 +27,8 @@ impl Solvers {
         Self {
             matrix: Banded::new(size, band, band),
             vector: vec![0.0; size],
-            reached: vec![0.0; size],
+            // An iteration moves a front by a cell or so, and a long step on a fine mesh takes any number of parts.
+            continuation: Continuation { attempts: usize::MAX, ..Continuation::default() },
             periodic,
         }
     }
@@ -67,8 +65,7 @@ impl Solvers {
     /// Solves the equations, and adds the solution to `state`.
     fn add_solution(&mut self, state: &mut [f64]) -> Result<(), Failure> {
         self.matrix.factorise().map_err(|failure| {
-            let cell = (0..state.len()).find(|&cell| Some(self.place(cell)) == failure.cell());
-            failure.in_cell(cell.unwrap_or(0))
+            failure.map_cell(|row| (0..state.len()).find(|&cell| self.place(cell) == row))
         })?;
         self.matrix.solve(&mut self.vector);
         state.iter_mut().enumerate().for_each(|(cell, u)| *u += self.vector[self.place(cell)]);
@@ -141,21 +138,11 @@ impl BalanceLaw {
         time: f64,
         dt: f64,
     ) -> Result<(), Failure> {
-        self.solvers.reached.copy_from_slice(old);
-        let (mut done, mut stride) = (0.0, 1.0_f64);
-        while done < 1.0 {
-            let part = (done + stride).min(1.0);
-            new.copy_from_slice(&self.solvers.reached);
-            match self.newton(old, new, time + dt, part * dt) {
-                Ok(()) => {
-                    self.solvers.reached.copy_from_slice(new);
-                    (done, stride) = (part, 2.0 * stride);
-                }
-                Err(failure) if stride < SHORTEST => return Err(failure),
-                Err(_) => stride /= 4.0,
-            }
-        }
-        Ok(())
+        let mut continuation = std::mem::take(&mut self.solvers.continuation);
+        new.copy_from_slice(old);
+        let outcome = continuation.follow(new, |part, new| self.newton(old, new, time + dt, part * dt));
+        self.solvers.continuation = continuation;
+        outcome
     }
 
     fn newton(&mut self, old: &[f64], new: &mut [f64], arrival: f64, dt: f64) -> Result<(), Failure> {

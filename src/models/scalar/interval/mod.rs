@@ -8,7 +8,7 @@ mod scheme;
 use scheme::{BalanceLaw, Forcing, Method};
 
 use super::flow::Flow;
-use super::law::{self, unsuited};
+use super::law;
 use super::row::Row;
 use super::source::Source;
 use super::{AMADORI_GOSSE, hull};
@@ -24,71 +24,48 @@ const KARLSEN: &str = "Karlsen, Mishra and Risebro, Well-balanced schemes for co
 const BOTCHORISHVILI: &str = "Botchorishvili, Implicit kinetic schemes for scalar conservation laws, 2000";
 
 pub(in crate::models) fn model() -> Model {
-    let scheme = |name, method, source, summary| {
-        Scheme::new(name, summary, source, claims::of(method), move |case| read(case, method))
-    };
+    let amadori = [
+        (
+            "well-balanced",
+            "Godunov's scheme with the source as a standing wave, for speeds of one sign",
+            Method::WellBalanced,
+        ),
+        ("well-balanced-sonic", "its two-sided form, for sonic points and standing shocks", Method::Sonic),
+        ("splitting", "a Godunov step, then the source alone", Method::Splitting),
+    ];
+    let karlsen = [
+        (
+            "discontinuous-flux",
+            "any source, frozen into a flux that jumps at each face",
+            Method::DiscontinuousFlux,
+        ),
+        ("equilibrium", "Godunov fluxes between states shifted along steady states", Method::Equilibrium),
+        ("godunov", "Godunov's flux with a centred source", Method::Godunov),
+    ];
+    let botchorishvili = [
+        ("engquist-osher", "the Engquist-Osher flux with a centred source", Method::EngquistOsher),
+        ("implicit", "the same flux, fully implicit, without a source", Method::Implicit),
+        (
+            "linearly-implicit",
+            "one linear solve a step, for steady states without a source",
+            Method::LinearlyImplicit,
+        ),
+        ("thresholded", "explicit, without viscosity near equilibrium", Method::Thresholded),
+        (
+            "implicit-well-balanced",
+            "its linearly implicit form, for steady states with a source",
+            Method::ImplicitWellBalanced,
+        ),
+    ];
+    let papers = [(AMADORI_GOSSE, &amadori[..]), (KARLSEN, &karlsen), (BOTCHORISHVILI, &botchorishvili)];
     Model {
         name: "balance-law",
         summary: "a scalar conservation law with any flux and source, on an interval",
         template: include_str!("template.toml"),
-        schemes: vec![
-            scheme(
-                "well-balanced",
-                Method::WellBalanced,
-                AMADORI_GOSSE,
-                "Godunov's scheme with the source as a standing wave, for speeds of one sign",
-            ),
-            scheme(
-                "well-balanced-sonic",
-                Method::Sonic,
-                AMADORI_GOSSE,
-                "its two-sided form, for sonic points and standing shocks",
-            ),
-            scheme("splitting", Method::Splitting, AMADORI_GOSSE, "a Godunov step, then the source alone"),
-            scheme(
-                "discontinuous-flux",
-                Method::DiscontinuousFlux,
-                KARLSEN,
-                "any source, frozen into a flux that jumps at each face",
-            ),
-            scheme(
-                "equilibrium",
-                Method::Equilibrium,
-                KARLSEN,
-                "Godunov fluxes between states shifted along steady states",
-            ),
-            scheme("godunov", Method::Godunov, KARLSEN, "Godunov's flux with a centred source"),
-            scheme(
-                "engquist-osher",
-                Method::EngquistOsher,
-                BOTCHORISHVILI,
-                "the Engquist-Osher flux with a centred source",
-            ),
-            scheme(
-                "implicit",
-                Method::Implicit,
-                BOTCHORISHVILI,
-                "the same flux, fully implicit, without a source",
-            ),
-            scheme(
-                "linearly-implicit",
-                Method::LinearlyImplicit,
-                BOTCHORISHVILI,
-                "one linear solve a step, for steady states without a source",
-            ),
-            scheme(
-                "thresholded",
-                Method::Thresholded,
-                BOTCHORISHVILI,
-                "explicit, without viscosity near equilibrium",
-            ),
-            scheme(
-                "implicit-well-balanced",
-                Method::ImplicitWellBalanced,
-                BOTCHORISHVILI,
-                "its linearly implicit form, for steady states with a source",
-            ),
-        ],
+        schemes: papers
+            .into_iter()
+            .flat_map(|(source, schemes)| Scheme::family(source, claims::of, read, schemes))
+            .collect(),
     }
 }
 
@@ -104,7 +81,7 @@ fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
     let threshold =
         case.parameter("threshold").given().map_or(Ok(2.0 * row.line.spacing()), |key| key.non_negative())?;
 
-    let potential = case.parameter("potential").given().map(|key| key.profile(&["x"])).transpose()?;
+    let potential = case.parameter("potential").optional(|key| key.profile(&["x"]))?;
     let places = u.iter().zip(row.line.centres()).map(|(&u, &x)| (u, [x, 0.0]));
     let mut forcing = None;
     if let Some(source) = law::source(case, potential.is_some(), 1, places)? {
@@ -127,7 +104,7 @@ fn find_steady_states(
     range: [f64; 2],
 ) -> Result<(), InputError> {
     let refuse = |reason| {
-        unsuited(case, reason, "discontinuous-flux")
+        case.unsuited(reason, "discontinuous-flux")
             .with_help("keep its `quadrature` at \"trapezoid\"".to_owned())
     };
     let Some(factors) = forcing.source.factors(row.line.centres().iter().map(|&x| [x, 0.0]), range) else {
@@ -157,14 +134,14 @@ fn find_steady_states(
 fn check_hypotheses(case: &Reader, scheme: &BalanceLaw, data: [f64; 2]) -> Result<(), InputError> {
     let (method, forced) = (scheme.method, scheme.forcing.is_some());
     if forced && matches!(method, Method::Implicit | Method::LinearlyImplicit) {
-        return Err(unsuited(case, "this scheme takes no source", "implicit-well-balanced"));
+        return Err(case.unsuited("this scheme takes no source", "implicit-well-balanced"));
     }
     if let Some(sonic) =
         law::sonic_state(&scheme.flux, data).filter(|_| forced && method == Method::WellBalanced)
     {
         let reason =
             format!("the law is resonant: its speed is 0 at u = {}, which the data reach", brief(sonic));
-        return Err(unsuited(case, &reason, "well-balanced-sonic"));
+        return Err(case.unsuited(&reason, "well-balanced-sonic"));
     }
     if let Some(sonic) = scheme.balance(0).filter(|_| method.shifts()).and_then(|(flow, _)| flow.choke(data))
     {
@@ -173,8 +150,9 @@ fn check_hypotheses(case: &Reader, scheme: &BalanceLaw, data: [f64; 2]) -> Resul
             brief(sonic)
         ));
     }
-    let seeks_steady_state = case.key("time.steady").or("false").flag()?;
-    if matches!(method, Method::LinearlyImplicit | Method::ImplicitWellBalanced) && !seeks_steady_state {
+    if matches!(method, Method::LinearlyImplicit | Method::ImplicitWellBalanced)
+        && !case.seeks_steady_state()?
+    {
         case.warn("this scheme is for steady states: it does not conserve mass, and moves shocks at the wrong speed");
     }
     Ok(())

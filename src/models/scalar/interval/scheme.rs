@@ -176,7 +176,6 @@ impl Evolution for BalanceLaw {
             self.face_fluxes(face, states, values, time).unwrap_or(values)
         };
         summary(state, |cell| self.row.line.widths()[cell])
-            .with("flux_left", -fluxes(0, [left, state[0]])[1])
-            .with("flux_right", fluxes(last + 1, [state[last], right])[0])
+            .with_outflows(-fluxes(0, [left, state[0]])[1], fluxes(last + 1, [state[last], right])[0])
     }
 }

@@ -1,17 +1,22 @@
 //! What a case gives to all the schemes in the plane.
 
-use crate::case::{Key, Reader};
+use crate::case::{Conditions, Key, Reader};
 use crate::fv::flux::Flux;
 use crate::fv::functional::extent;
 use crate::fv::plane::Grid;
 use crate::fv::{End, Profile, ScalarFunction};
 use crate::input::InputError;
 use crate::models::scalar::hull;
-use crate::models::scalar::law::{self, EMPTY, unsuited};
+use crate::models::scalar::law::{self, EMPTY};
 use crate::models::scalar::source::{Factors, Place, Source};
 
 /// A cell mean is taken from so many points along each side, which suits data that jump.
 const SUBDIVISIONS: usize = 10;
+
+/// The conditions on a side of a grid. The curves of a triangulation cannot be periodic.
+pub(super) const SIDES: Conditions =
+    Conditions { words: &["periodic", "outflow"], fields: &["u"], variables: &["x", "y", "t"] };
+pub(super) const CURVES: Conditions = Conditions { words: &["outflow"], ..SIDES };
 
 /// The law, the initial state, and the options of every scheme.
 pub(super) struct Data {
@@ -57,10 +62,9 @@ impl Data {
         }
         let range = law::range(case, hull(extent(&u), inflow))?;
         let keys = ["potential_x", "potential_y"].map(|name| case.parameter(name));
-        let has_potential = keys.iter().any(|key| key.clone().given().is_some());
+        let has_potential = keys.iter().any(|key| key.is_given());
         let [x, y] = keys.map(|key| key.or("0").profile(&["x", "y"]));
-        let positive = |name| case.parameter(name).given().map(|key| key.positive()).transpose();
-        let balanced = case.parameter("balanced_source").given();
+        let positive = |name| case.parameter(name).optional(Key::positive);
         Ok(Self {
             fluxes: [
                 law::flux(case, &case.parameter("flux_x"), range)?,
@@ -72,7 +76,10 @@ impl Data {
             poisson: case.parameter("split").or("poisson").choice(&[("poisson", true), ("flat", false)])?,
             max_gain: positive("max_gain")?.unwrap_or(f64::INFINITY),
             max_shift: positive("max_shift")?,
-            balanced_source: balanced.map(|key| key.function(&["u"])).transpose()?.map(Into::into),
+            balanced_source: case
+                .parameter("balanced_source")
+                .optional(|key| key.function(&["u"]))?
+                .map(Into::into),
             u,
             inflow,
             range,
@@ -108,7 +115,7 @@ impl Data {
     ) -> Result<Factors, InputError> {
         source
             .factors(points, self.range)
-            .ok_or_else(|| unsuited(case, "this scheme needs a source of the form k(x, y) g(u)", "standard"))
+            .ok_or_else(|| case.unsuited("this scheme needs a source of the form k(x, y) g(u)", "standard"))
     }
 }
 
@@ -124,42 +131,4 @@ fn mean(profile: &Profile, grid: &Grid, cell: usize) -> Result<f64, InputError> 
     let values = (0..SUBDIVISIONS.pow(2))
         .map(|k| profile.checked(&[at(0, k % SUBDIVISIONS), at(1, k / SUBDIVISIONS)]));
     Ok(values.sum::<Result<f64, _>>()? / SUBDIVISIONS.pow(2) as f64)
-}
-
-/// The condition at `key` of `[boundary]`.
-pub(super) fn condition(key: &Key, periodic: bool) -> Result<End, InputError> {
-    if key.is_table() {
-        return Ok(End::Given(vec![key.key("u").profile(&["x", "y", "t"])?]));
-    }
-    let kinds = [("outflow", End::Outflow), ("periodic", End::Periodic)];
-    key.choice(&kinds[..=usize::from(periodic)]).map_err(|error| {
-        let help = error.help().map(|help| format!("{help}; or give values, as {{ u = ... }}"));
-        error.with_help(help)
-    })
-}
-
-/// The conditions on the four sides of a grid, in the order of [`Grid::SIDES`]. `all` stands for any that is left out.
-pub(super) fn sides(case: &Reader) -> Result<[End; 4], InputError> {
-    let all = case.key("boundary.all").given();
-    let others = all.as_ref().map(|key| condition(key, true)).transpose()?;
-    let [left, right, bottom, top] =
-        Grid::SIDES.map(|name| match (case.key("boundary").key(name), &others) {
-            (key, Some(others)) if key.clone().given().is_none() => Ok(others.clone()),
-            (key, _) => condition(&key, true),
-        });
-    let sides = [left?, right?, bottom?, top?];
-    match [0, 2]
-        .into_iter()
-        .find(|&side| matches!(sides[side], End::Periodic) != matches!(sides[side + 1], End::Periodic))
-    {
-        Some(side) => {
-            let message = format!(
-                "either both `{}` and `{}` are periodic, or neither is",
-                Grid::SIDES[side],
-                Grid::SIDES[side + 1]
-            );
-            Err(case.key("boundary").error(message))
-        }
-        None => Ok(sides),
-    }
 }

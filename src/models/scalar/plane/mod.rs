@@ -14,67 +14,40 @@ const BOTCHORISHVILI: &str =
 const LEAST_SHARE: usize = 4096;
 
 pub(in crate::models) fn model() -> Model {
-    let on_grid = |name, method, summary| {
-        Scheme::new(name, summary, GOSSE, grid::claims(method), move |case| grid::read(case, method))
-    };
-    let on_faces = |name, method, summary| {
-        Scheme::new(name, summary, BOTCHORISHVILI, faces::claims(method), move |case| {
-            faces::read(case, method)
-        })
-    };
+    let on_grid = [
+        ("godunov", "genuinely two-dimensional, for convex fluxes on a grid", grid::Method::Godunov),
+        (
+            "godunov-sharp",
+            "the same with the paper's normal flux: sharper, but not monotone",
+            grid::Method::Sharp,
+        ),
+        ("kinetic", "its monotone form for any fluxes", grid::Method::Kinetic),
+        ("well-balanced", "with the source as standing waves, for speeds >= 0", grid::Method::WellBalanced),
+        ("well-balanced-normal", "the same, with the source in the normal waves alone", grid::Method::Normal),
+        ("strang", "Godunov sweeps along x, y and x", grid::Method::Strang),
+        ("donor-cell", "Godunov's flux on each face, without transverse waves", grid::Method::Donor),
+    ];
+    let on_faces = [
+        ("standard", "the Engquist-Osher flux with a centred source, on any mesh", faces::Method::Standard),
+        (
+            "equilibrium",
+            "neighbours shifted along steady states, for aligned data on any mesh",
+            faces::Method::Equilibrium,
+        ),
+        ("linearised", "the same shift by secants, for any data", faces::Method::Linearised),
+        ("split", "a part of the source as `equilibrium`, and the rest as `standard`", faces::Method::Split),
+        (
+            "fractional-step",
+            "`linearised`, with what it leaves of the source taken implicitly",
+            faces::Method::Fractional,
+        ),
+    ];
+    let mut schemes = Scheme::family(GOSSE, grid::claims, grid::read, &on_grid);
+    schemes.extend(Scheme::family(BOTCHORISHVILI, faces::claims, faces::read, &on_faces));
     Model {
         name: "balance-law-2d",
         summary: "a scalar conservation law with any fluxes and source, on a grid or a triangulation",
         template: include_str!("template.toml"),
-        schemes: vec![
-            on_grid(
-                "godunov",
-                grid::Method::Godunov,
-                "genuinely two-dimensional, for convex fluxes on a grid",
-            ),
-            on_grid(
-                "godunov-sharp",
-                grid::Method::Sharp,
-                "the same with the paper's normal flux: sharper, but not monotone",
-            ),
-            on_grid("kinetic", grid::Method::Kinetic, "its monotone form for any fluxes"),
-            on_grid(
-                "well-balanced",
-                grid::Method::WellBalanced,
-                "with the source as standing waves, for speeds >= 0",
-            ),
-            on_grid(
-                "well-balanced-normal",
-                grid::Method::Normal,
-                "the same, with the source in the normal waves alone",
-            ),
-            on_grid("strang", grid::Method::Strang, "Godunov sweeps along x, y and x"),
-            on_grid(
-                "donor-cell",
-                grid::Method::Donor,
-                "Godunov's flux on each face, without transverse waves",
-            ),
-            on_faces(
-                "standard",
-                faces::Method::Standard,
-                "the Engquist-Osher flux with a centred source, on any mesh",
-            ),
-            on_faces(
-                "equilibrium",
-                faces::Method::Equilibrium,
-                "neighbours shifted along steady states, for aligned data on any mesh",
-            ),
-            on_faces("linearised", faces::Method::Linearised, "the same shift by secants, for any data"),
-            on_faces(
-                "split",
-                faces::Method::Split,
-                "a part of the source as `equilibrium`, and the rest as `standard`",
-            ),
-            on_faces(
-                "fractional-step",
-                faces::Method::Fractional,
-                "`linearised`, with what it leaves of the source taken implicitly",
-            ),
-        ],
+        schemes,
     }
 }

@@ -5,12 +5,12 @@ use std::sync::LazyLock;
 
 use super::coupling::Coupling;
 use super::scheme::{Method, Triangular};
-use crate::expr::{Definitions, Formula, Function};
+use crate::expr::Function;
 use crate::fv::flux::Flux;
-use crate::fv::functional::{extent, total_variation};
+use crate::fv::functional::total_variation;
 use crate::fv::{Ends, Evolution, Failure};
 use crate::models::scalar::row::Row;
-use crate::models::scalar::specimens::{contracts, entropy_flux, integral, kruzhkov};
+use crate::models::trials::{contracts, entropy_flux, integral, keeps_range, kruzhkov, unit_step};
 use crate::property::Property::{Conservation, Entropy, Other, Positivity, WellBalanced};
 use crate::property::{Check, Claim, Draw, Step, Sum, Trial};
 
@@ -29,11 +29,7 @@ static SYSTEMS: LazyLock<[(Flux, Coupling); 6]> = LazyLock::new(|| {
         (GAS, &shared, 0.0),
     ]
     .map(|(f, g, least)| {
-        let compile = |text| {
-            Formula::standalone("flux", text)
-                .and_then(|formula| Function::new(&formula, &["u", "v"], &Definitions::new()))
-        };
-        let [f, g] = [f, g].map(|text| compile(text).expect("the formula is valid"));
+        let [f, g] = [f, g].map(|text| Function::built_in(text, &["u", "v"]));
         (
             Flux::new(f.into(), [least, 1.0]),
             Coupling::new(g, [0.0, 1.0], [least, 1.0]).expect("the flux is finite"),
@@ -175,7 +171,7 @@ impl Sample {
             flux,
             coupling,
         );
-        let unit = scheme.courant_step(&[&u[..], &v].concat(), 0.0).unwrap_or(f64::NAN);
+        let unit = unit_step(&mut scheme, &[&u[..], &v].concat());
         Self { dt: unit * draw.real("cfl", 0.01..=scheme.courant_limit()), scheme, u, v }
     }
 
@@ -283,11 +279,7 @@ fn conservation(draw: &mut Draw, method: Method) -> Trial {
 fn variation(draw: &mut Draw, method: Method, field: usize) -> Trial {
     let mut sample = Sample::new(draw, method, BOUNDED);
     let step = &sample.step()?[field];
-    let [low, high] = extent(step.before());
-    Ok(step
-        .dissipates(|values| total_variation(values, true).into(), 0.0)
-        .and(step.stays_within(low..=high))
-        .scale(1.0))
+    Ok(step.dissipates(|values| total_variation(values, true).into(), 0.0).and(keeps_range(step)).scale(1.0))
 }
 
 /// Both fluxes are 1/4 at v = 1/2, one falling there and the other rising, so that v need not jump at all.

@@ -19,22 +19,16 @@ const SOURCE: &str = "Karlsen, Mishra and Risebro, Convergence of finite volume 
                       conservation laws, 2006";
 
 pub(in crate::models) fn model() -> Model {
-    let scheme = |name, summary, method| {
-        Scheme::new(name, summary, SOURCE, claims::of(method), move |case| read(case, method))
-    };
+    let schemes = [
+        ("aligned", "semi-Godunov, with a flux for v that jumps at each face", Method::Aligned),
+        ("staggered", "semi-Godunov, with u on the faces of the cells of v", Method::Staggered),
+        ("lax-friedrichs", "Godunov's flux for u, and Lax and Friedrichs' for v", Method::LaxFriedrichs),
+    ];
     Model {
         name: "triangular",
         summary: "a conservation law whose flux depends on the solution of another, as in three-phase flow",
         template: include_str!("template.toml"),
-        schemes: vec![
-            scheme("aligned", "semi-Godunov, with a flux for v that jumps at each face", Method::Aligned),
-            scheme("staggered", "semi-Godunov, with u on the faces of the cells of v", Method::Staggered),
-            scheme(
-                "lax-friedrichs",
-                "Godunov's flux for u, and Lax and Friedrichs' for v",
-                Method::LaxFriedrichs,
-            ),
-        ],
+        schemes: Scheme::family(SOURCE, claims::of, read, &schemes),
     }
 }
 

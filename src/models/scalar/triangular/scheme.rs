@@ -166,8 +166,7 @@ impl Evolution for Triangular {
             self.coupling.riemann([&left, &right], states)
         };
         summary(v, |cell| self.row.line.widths()[cell])
-            .with("flux_left", -flux(0, [outer_v[0], v[0]]))
-            .with("flux_right", flux(v.len(), [v[v.len() - 1], outer_v[1]]))
+            .with_outflows(-flux(0, [outer_v[0], v[0]]), flux(v.len(), [v[v.len() - 1], outer_v[1]]))
             .with("mass_u", self.row.line.integral(self.solution(state).field("u").unwrap_or_default()))
     }
 }

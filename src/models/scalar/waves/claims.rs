@@ -1,9 +1,9 @@
 //! What the schemes for linear waves preserve.
 
 use super::Waves;
-use crate::fv::functional::extent;
 use crate::fv::{Ends, Failure};
 use crate::models::scalar::row::Row;
+use crate::models::trials::keeps_range;
 use crate::property::Property::{self, Conservation, Entropy, Positivity, WellBalanced};
 use crate::property::{Claim, Draw, Step, Sum, Trial};
 
@@ -11,9 +11,9 @@ use crate::property::{Claim, Draw, Step, Sum, Trial};
 const BUMP: &str = "cells = 3; a = [0, 1, 0]; level = 1; cfl = 0.5";
 
 pub(super) fn of(balanced: bool) -> Vec<Claim> {
-    let claim = |property: Property, statement, trial: fn(&mut Draw, bool) -> Trial| match balanced {
-        true => Claim::proved(property, statement, move |draw| trial(draw, true)),
-        false => Claim::fails(property, statement, BUMP, move |draw| trial(draw, false)),
+    let claim = |property: Property, statement, trial: fn(&mut Draw, bool) -> Trial| {
+        Claim::proved(property, statement, move |draw| trial(draw, balanced))
+            .unless((!balanced).then_some(BUMP))
     };
     vec![
         claim(Entropy, "the integral of (rho + a)^2 + j^2 does not grow, up to Courant number 1", energy),
@@ -66,8 +66,7 @@ fn bounds(draw: &mut Draw, balanced: bool) -> Trial {
     let [right, left] = [1.0, -1.0].map(|sign| {
         let wave =
             step.map(|state| (0..widths.len()).map(|i| state[i] + sign * state[widths.len() + i]).collect());
-        let [low, high] = extent(wave.before());
-        wave.stays_within(low..=high).scale(1.0)
+        keeps_range(&wave).scale(1.0)
     });
     Ok(right.and(left))
 }

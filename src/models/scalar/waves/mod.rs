@@ -11,17 +11,15 @@ use crate::input::InputError;
 use crate::models::{Model, Scheme, Setup};
 
 pub(in crate::models) fn model() -> Model {
-    let scheme = |name, summary, balanced| {
-        Scheme::new(name, summary, AMADORI_GOSSE, claims::of(balanced), move |case| read(case, balanced))
-    };
+    let schemes = [
+        ("well-balanced", "upwind in rho + a + j and rho + a - j", true),
+        ("centred", "upwind in rho + j and rho - j, with a centred source", false),
+    ];
     Model {
         name: "linear-waves",
         summary: "the linear wave system in a potential, on an interval",
         template: include_str!("template.toml"),
-        schemes: vec![
-            scheme("well-balanced", "upwind in rho + a + j and rho + a - j", true),
-            scheme("centred", "upwind in rho + j and rho - j, with a centred source", false),
-        ],
+        schemes: Scheme::family(AMADORI_GOSSE, claims::of, read, &schemes),
     }
 }
 
@@ -107,7 +105,6 @@ impl Evolution for Waves {
             self.row.line.widths().iter().enumerate().map(energy).sum(),
             minimum(rho),
         )
-        .with("flux_left", -fluxes(0)[0])
-        .with("flux_right", fluxes(rho.len())[0])
+        .with_outflows(-fluxes(0)[0], fluxes(rho.len())[0])
     }
 }

@@ -1,16 +1,15 @@
 //! What the bipolar schemes preserve. docs/models/drift-diffusion.md defines the energy E and its dissipation I.
 
 use std::error::Error;
-use std::f64::consts::PI;
 
 use super::scheme::{self, Coupling};
-use crate::fv::functional::{maximum, minimum};
-use crate::fv::two_point::TwoPointMesh;
-use crate::fv::{Failure, Line};
+use crate::fv::Failure;
+use crate::fv::functional::maximum;
 use crate::models::semiconductor::device::samples::{self, with_contacts};
 use crate::models::semiconductor::device::{Device, Flux};
+use crate::models::trials::keeps_range;
 use crate::property::Property::{Asymptotic, Conservation, Entropy, Other, Positivity, WellBalanced};
-use crate::property::{Check, Claim, Draw, Property, Step, Sum, Trial};
+use crate::property::{Check, Claim, Draw, Step, Sum, Trial};
 
 /// What Newton's method leaves, and what a small Debye length makes of rounding in the charge.
 const TOLERANCE: f64 = 1e-9;
@@ -30,16 +29,12 @@ const LEAKING: &str = "cells = 5; lambda2 = 1e-6; N = [2, 2, 0.01, 2, 0.01]; P =
 /// A step of a hundred dielectric relaxation times.
 const LONG_STEP: &str = "cells = 4; lambda2 = 1e-4; dt = 0.01; N = 1; P = 1.1";
 
-pub(super) fn of(coupling: Coupling, flux: Flux) -> Vec<Claim> {
+pub(super) fn of((coupling, flux): (Coupling, Flux)) -> Vec<Claim> {
     use Coupling::{Decoupled, FittedLimit, Implicit, Limit};
     let on = |check: fn(Sample, &mut Draw) -> Trial| {
         move |draw: &mut Draw| check(Sample::new(draw, coupling, flux)?, draw)
     };
-    let proved_unless =
-        |counterexample: Option<&str>, property: Property, statement: &str, check| match counterexample {
-            Some(case) => Claim::fails(property, statement, case, on(check)),
-            None => Claim::proved(property, statement, on(check)),
-        };
+
     let step = if coupling == Decoupled { "dt max(N, P) <= lambda^2" } else { "any step" };
     let (is_fitted, is_limit) = (flux == Flux::Fitted, matches!(coupling, Limit | FittedLimit));
     let moves_junction = (!is_fitted || coupling == Limit).then_some(JUNCTION);
@@ -70,13 +65,13 @@ pub(super) fn of(coupling: Coupling, flux: Flux) -> Vec<Claim> {
             "N, P >= 0 is kept; any mesh, step, doping and Debye length",
             on(positivity),
         ),
-        proved_unless(is_limit.then_some(ROUGH), Positivity, &bounds, maximum_principle),
-        proved_unless(
-            moves_junction,
+        Claim::proved(Positivity, &bounds, on(maximum_principle)).unless(is_limit.then_some(ROUGH)),
+        Claim::proved(
             WellBalanced,
             &format!("thermal equilibria are kept; any mesh and doping, {step}"),
-            equilibrium,
-        ),
+            on(equilibrium),
+        )
+        .unless(moves_junction),
         Claim::proved(
             Conservation,
             "the totals of N and of P change by what crosses the contacts",
@@ -243,8 +238,7 @@ fn positivity(mut sample: Sample, _: &mut Draw) -> Trial {
 fn maximum_principle(mut sample: Sample, _: &mut Draw) -> Trial {
     sample.device.poisson.doping.fill(0.0);
     sample.limit_step();
-    let step = sample.densities()?;
-    Ok(step.stays_within(minimum(step.before())..=maximum(step.before())).tolerance(TOLERANCE))
+    Ok(keeps_range(&sample.densities()?).tolerance(TOLERANCE))
 }
 
 fn equilibrium(mut sample: Sample, draw: &mut Draw) -> Trial {
@@ -280,21 +274,18 @@ fn neutrality(mut sample: Sample, _: &mut Draw) -> Trial {
 
 fn relaxation(draw: &mut Draw, coupling: Coupling) -> Trial {
     const AMPLITUDE: f64 = 1e-6;
-    let line = Line::uniform(0.0, 1.0, draw.count("cells", 2..=30));
+    let (mesh, wave, k_squared) = samples::sine_wave(draw.count("cells", 2..=30), AMPLITUDE);
     let (debye_squared, dt) = (draw.magnitude("lambda2", 1e-2..=1.0), draw.magnitude("dt", 1e-4..=1.0));
-    let (h, q) = (line.spacing(), 2.0 * dt / debye_squared);
-    let z = dt * (2.0 / h * (PI * h / 2.0).sin()).powi(2);
+    let (q, z) = (2.0 * dt / debye_squared, dt * k_squared);
     let factor = match coupling {
         Coupling::Implicit => 1.0 / (1.0 + z + q),
         Coupling::Decoupled => (1.0 - q) / (1.0 + z),
         Coupling::Limit | Coupling::FittedLimit => (1.0 + q * z) / ((1.0 + q) * (1.0 + z)),
     };
-    let wave: Vec<f64> = line.centres().iter().map(|x| AMPLITUDE * (PI * x).sin()).chain([0.0; 2]).collect();
     let state: Vec<f64> = [(1.0, -1.0), (1.0, 1.0), (0.0, 0.0)]
         .iter()
         .flat_map(|(mean, sign)| wave.iter().map(move |e| mean + sign * e))
         .collect();
-    let mesh = TwoPointMesh::on_line(line, [Some(0), Some(1)]);
     let step = Step::of(
         &mut scheme::device(mesh, debye_squared, vec![0.0; wave.len()], coupling, Flux::Fitted),
         &state,

@@ -20,31 +20,31 @@ pub(in crate::models) fn model() -> Model {
     use Coupling::{Decoupled, FittedLimit, Implicit, Limit};
     use Flux::{Fitted, Upwind};
     let schemes = [
-        ("implicit", "fully implicit, with Scharfetter-Gummel fluxes", Implicit, Fitted),
-        ("asymptotic-preserving", "three linear solves, for any step and Debye length", Limit, Fitted),
+        ("implicit", "fully implicit, with Scharfetter-Gummel fluxes", (Implicit, Fitted)),
+        ("asymptotic-preserving", "three linear solves, for any step and Debye length", (Limit, Fitted)),
         (
             "fitted-asymptotic-preserving",
             "the same, changed to keep thermal equilibria; not in the paper",
-            FittedLimit,
-            Fitted,
+            (FittedLimit, Fitted),
         ),
-        ("decoupled", "Poisson's equation, then the densities; needs short steps", Decoupled, Fitted),
-        ("implicit-upwind", "fully implicit, with upwind fluxes", Implicit, Upwind),
-        ("asymptotic-preserving-upwind", "three linear solves, with upwind fluxes", Limit, Upwind),
-        ("decoupled-upwind", "Poisson's equation, then the densities with upwind fluxes", Decoupled, Upwind),
+        ("decoupled", "Poisson's equation, then the densities; needs short steps", (Decoupled, Fitted)),
+        ("implicit-upwind", "fully implicit, with upwind fluxes", (Implicit, Upwind)),
+        ("asymptotic-preserving-upwind", "three linear solves, with upwind fluxes", (Limit, Upwind)),
+        (
+            "decoupled-upwind",
+            "Poisson's equation, then the densities with upwind fluxes",
+            (Decoupled, Upwind),
+        ),
     ];
-    let scheme = |(name, summary, coupling, flux)| {
-        Scheme::new(name, summary, SOURCE, claims::of(coupling, flux), move |case| read(case, coupling, flux))
-    };
     Model {
         name: "drift-diffusion",
         summary: "electrons and holes in a semiconductor device, in one or two dimensions",
         template: include_str!("template.toml"),
-        schemes: schemes.map(scheme).into(),
+        schemes: Scheme::family(SOURCE, claims::of, read, &schemes),
     }
 }
 
-fn read(case: &Reader, coupling: Coupling, flux: Flux) -> Result<Setup, InputError> {
+fn read(case: &Reader, (coupling, flux): (Coupling, Flux)) -> Result<Setup, InputError> {
     let layout = Layout::read(case, NUMBERS_PER_CELL)?;
     let debye_squared = case.parameter("debye_length").non_negative()?.powi(2);
     if debye_squared == 0.0 && coupling == Coupling::Decoupled {
@@ -53,7 +53,7 @@ fn read(case: &Reader, coupling: Coupling, flux: Flux) -> Result<Setup, InputErr
         return Err(error.with_help("`asymptotic-preserving` and `implicit` reach 0".to_owned()));
     }
     let doping = layout.field(&case.parameter("doping").or("0"), |profile| profile, Blend::Mean)?;
-    let intrinsic = case.parameter("intrinsic").given().map(|key| key.positive()).transpose()?;
+    let intrinsic = case.parameter("intrinsic").optional(Key::positive)?;
     let contacts =
         layout.contacts.iter().map(|(name, key)| contact(name, key, intrinsic)).collect::<Result<_, _>>()?;
 

@@ -2,9 +2,8 @@
 
 use super::Device;
 use super::carriers::gather;
-use crate::fv::functional::maximum;
+use crate::fv::functional::{max_gap, max_norm, maximum};
 use crate::fv::{Curve, Diagnostics, Evolution, Failure, Solution};
-use crate::models::semiconductor::sweep;
 
 impl Evolution for Device {
     fn step(&mut self, old: &[f64], new: &mut [f64], time: f64, dt: f64) -> Result<(), Failure> {
@@ -51,10 +50,7 @@ impl Evolution for Device {
 
     /// The densities count relative to the largest of them, and the potential in thermal voltages.
     fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
-        let relative = |a: &[f64], b: &[f64], least: f64| {
-            let gap = a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
-            gap / a.iter().map(|a| a.abs()).fold(least, f64::max)
-        };
+        let relative = |a: &[f64], b: &[f64], least: f64| max_gap(a, b) / max_norm(a).max(least);
         let (a, b) = (self.split(a), self.split(b));
         relative(a.0, b.0, f64::MIN_POSITIVE).max(relative(a.1, b.1, 1.0))
     }
@@ -69,10 +65,10 @@ impl Evolution for Device {
 
     /// Each steady state is sought from the line through the last two.
     fn curves(&mut self, state: &[f64], curves: &mut Vec<Curve>) -> Result<(), Failure> {
-        let Some((contact, biases)) = self.sweep.clone() else { return Ok(()) };
-        let first = state.len() - self.mesh.sites();
+        let Some(sweep) = self.sweep.clone() else { return Ok(()) };
+        let (contact, first) = (sweep.contact, state.len() - self.mesh.sites());
         let mut solved: Vec<(f64, Vec<f64>)> = Vec::new();
-        sweep::trace(&biases, curves, |bias| {
+        sweep.trace(curves, |bias| {
             let mut guess = solved.last().map_or(state, |last| &last.1).to_vec();
             if let [(a, older), (b, _)] = &solved[..] {
                 let reach = if a == b { 0.0 } else { (bias - b) / (b - a) };

@@ -49,7 +49,9 @@ impl Layout {
                 key.position_in(&["wall"]).map_err(|error| {
                     error.with_help("it may be \"wall\", or a table of the contact's values".to_owned())
                 })?;
-                find(key, name, names)?;
+                if match_name(name, ["all"]).is_none() {
+                    find(key, name, names)?;
+                }
             }
             contacts.iter().map(|(name, key)| extent(name, key, names)).collect::<Result<Vec<_>, _>>()
         };
@@ -173,7 +175,7 @@ fn extent(name: &str, key: &Key, names: &[&str]) -> Result<Extent, InputError> {
             parts.iter().map(|part| find(part, part.text()?, names)).collect::<Result<_, _>>()?
         }
     };
-    Ok(Extent { parts, between: key.key("between").given().map(|key| key.interval()).transpose()? })
+    Ok(Extent { parts, between: key.key("between").optional(Key::interval)? })
 }
 
 fn find(key: &Key, name: &str, names: &[&str]) -> Result<usize, InputError> {

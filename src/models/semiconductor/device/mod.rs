@@ -11,13 +11,14 @@ mod poisson;
 mod reading;
 pub(super) mod samples;
 
-pub(super) use carriers::{Carriers, Densities, Flux, Species};
+pub(super) use carriers::{Carriers, Densities, Flux, Species, gather};
 pub(super) use layout::{Blend, Layout};
 pub(super) use poisson::Poisson;
 pub(super) use reading::Contact;
 
 use crate::fv::Failure;
 use crate::fv::two_point::TwoPointMesh;
+use crate::models::semiconductor::sweep::Sweep;
 use carriers::{Boltzmann, Transport};
 use newton::Newton;
 
@@ -38,8 +39,7 @@ pub(super) struct Device {
     contacts: Vec<Contact>,
     /// The state against which the history measures the entropy.
     reference: Vec<f64>,
-    /// The contact whose bias is swept, and the biases.
-    sweep: Option<(usize, Vec<f64>)>,
+    sweep: Option<Sweep>,
     /// A solve that failed while the case was set up. The first step reports it.
     failure: Option<Failure>,
 }
@@ -113,7 +113,7 @@ impl Device {
     /// The free energy of a state relative to another: their relative entropy, and the energy of the field
     /// between them.
     pub fn energy(&self, state: &[f64], reference: &[f64]) -> f64 {
-        let at = |state, cell| carriers::gather(self.split(state).0, self.mesh.sites(), cell);
+        let at = |state, cell| gather(self.split(state).0, self.mesh.sites(), cell);
         let entropy = |(cell, measure): (usize, &f64)| {
             measure * self.transport.carriers.relative_entropy(cell, at(state, cell), at(reference, cell))
         };

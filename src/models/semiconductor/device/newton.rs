@@ -10,13 +10,15 @@
 
 use super::carriers::{Species, charge};
 use super::poisson::{Poisson, blame};
-use crate::fv::Failure;
+use crate::fv::functional::{largest, max_norm};
 use crate::fv::gmres::{Gmres, norm};
+use crate::fv::newton::{line_search, not_converged};
 use crate::fv::two_point::{Domain, LinkSystem, Symmetry, TwoPointMesh};
+use crate::fv::{Continuation, Failure};
 
 const ITERATIONS: usize = 40;
 const LINEAR_ITERATIONS: usize = 250;
-const HALVINGS: usize = 12;
+const HALVINGS: i32 = 12;
 /// A correction below this, in thermal voltages, is too small to need a line search.
 const SMALL: f64 = 1e-3;
 /// The Debye lengths that a descent may try.
@@ -117,30 +119,22 @@ impl Newton {
         let area = mesh.measure().powi(if matches!(mesh.domain, Domain::Line(_)) { 2 } else { 1 });
         let start = density * area;
 
-        let (mut reached, mut ratio, mut solved) = (start, 10.0_f64, potential.to_vec());
-        let mut outcome = Ok(0);
-        for _ in 0..STAGES {
-            let last = reached / ratio <= wanted.max(f64::EPSILON * start);
-            problem.debye_squared = if last { wanted } else { reached / ratio };
-            outcome = self.iterate(problem, potential, if last { self.tolerance } else { 0.02 });
-            match outcome {
-                Ok(_) if last => return Ok(()),
-                Ok(iterations) => {
-                    (reached, ratio) =
-                        (problem.debye_squared, ratio.powf(if iterations <= 4 { 1.5 } else { 1.0 }).min(1e4));
-                    solved.copy_from_slice(potential);
-                }
-                Err(_) if ratio < 1.01 || reached <= wanted => break,
-                Err(_) => {
-                    ratio = ratio.min(reached / wanted).sqrt();
-                    potential.copy_from_slice(&solved);
-                }
-            }
-        }
-        let failure = outcome.err().unwrap_or_else(|| self.stalled(problem, potential));
+        // Strides are in the logarithm of lambda^2, which falls tenfold at first, and to 0 from rounding.
+        let span = (start / wanted.max(f64::EPSILON * start)).ln().max(f64::EPSILON);
+        let [first, longest, shortest] = [10.0, 1e4, 1.005].map(|ratio: f64| ratio.ln() / span);
+        let mut descent =
+            Continuation { first, longest, shortest, retreat: 0.5, attempts: STAGES, solved: Vec::new() };
+        let Err(failure) = descent.follow_at_pace(potential, |s, potential| {
+            let last = s == 1.0;
+            problem.debye_squared = if last { wanted } else { start * (-s * span).exp() };
+            let iterations = self.iterate(problem, potential, if last { self.tolerance } else { 0.02 })?;
+            Ok(if iterations <= 4 { 1.5 } else { 1.0 })
+        }) else {
+            return Ok(());
+        };
         problem.debye_squared = wanted;
         let mut wander = |stride| {
-            potential.copy_from_slice(&solved);
+            potential.copy_from_slice(&descent.solved);
             self.wander(problem, potential, stride).is_ok()
         };
         if STRIDES.into_iter().any(&mut wander) { Ok(()) } else { Err(failure) }
@@ -159,11 +153,11 @@ impl Newton {
             self.preconditioner.factorise(problem).map_err(blame)?;
             self.measure_residual(problem, potential)?;
             self.find_correction(problem, potential)?;
-            let largest = self.correction.iter().fold(0.0, |largest, change| change.abs().max(largest));
-            if largest < SMALL {
+            let size = max_norm(&self.correction);
+            if size < SMALL {
                 break;
             }
-            let length = (stride / largest).min(1.0);
+            let length = (stride / size).min(1.0);
             potential.iter_mut().zip(&self.correction).for_each(|(psi, change)| *psi -= length * change);
         }
         self.iterate(problem, potential, self.tolerance)
@@ -188,18 +182,19 @@ impl Newton {
             let converged = linear_residual < 0.1 && size <= tolerance;
 
             self.spare.copy_from_slice(potential);
-            let accepted = (0..HALVINGS).any(|halvings| {
-                let length = 0.5_f64.powi(halvings as i32);
+            let accepted = line_search(before, HALVINGS, |length| {
                 (0..cells)
                     .for_each(|cell| potential[cell] = self.spare[cell] - length * self.correction[cell]);
-                problem.response.respond(mesh, potential).is_ok()
-                    && (is_small
-                        || converged
-                        || self
-                            .measure_residual(problem, potential)
-                            .is_ok_and(|after| after < (1.0 - 1e-4 * length) * before))
+                problem.response.respond(mesh, potential).ok()?;
+                // A small correction is taken whole, for its residual may be only rounding.
+                let after = if is_small || converged {
+                    f64::NEG_INFINITY
+                } else {
+                    self.measure_residual(problem, potential).ok()?
+                };
+                Some((after, ()))
             });
-            match (accepted, converged) {
+            match (accepted.is_some(), converged) {
                 (true, true) => return Ok(iteration),
                 (true, false) => {}
                 (false, _) => break,
@@ -241,14 +236,10 @@ impl Newton {
 
     fn stalled(&mut self, problem: &Problem, potential: &[f64]) -> Failure {
         self.find_residual(problem, potential);
-        let charges = self
-            .residual
-            .iter()
-            .zip(&problem.mesh.measures)
-            .map(|(residual, measure)| (residual / measure).abs());
-        let (cell, residual) = charges.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
-        let cause = format!("Newton's method did not converge; the largest residual is {residual:.2e}");
-        blame(problem.mesh.locate(Failure::new(cause), Some(cell)))
+        let charges =
+            self.residual.iter().zip(&problem.mesh.measures).map(|(residual, measure)| residual / measure);
+        let (cell, residual) = largest(charges);
+        blame(problem.mesh.locate(not_converged(residual).in_cell(cell)))
     }
 }
 

@@ -1,11 +1,12 @@
 //! The parts of a case that every device has: contact values, its start, its entropy and its sweep.
 
+use super::carriers::Boltzmann;
 use super::{Densities, Device};
 use crate::case::{Key, Reader};
 use crate::fv::{Failure, Profile};
 use crate::input::InputError;
 use crate::models::Setup;
-use crate::models::semiconductor::sweep;
+use crate::models::semiconductor::sweep::Sweep;
 
 /// Gives the densities and psi at a contact site, from the doping there and the values of the contact's `data`.
 pub(crate) type Rule = Box<dyn Fn(f64, Densities) -> (Densities, f64) + Send>;
@@ -66,13 +67,14 @@ impl Device {
         contacts: Vec<Contact>,
         densities: Vec<f64>,
     ) -> Result<Setup, InputError> {
-        if let Some(section) = case.key("sweep").given() {
-            let names: Vec<_> = contacts.iter().map(|contact| contact.name.as_str()).collect();
-            self.sweep = Some((section.key("contact").position_in(&names)?, sweep::biases(&section)?));
-        }
+        let names: Vec<_> = contacts.iter().map(|contact| contact.name.as_str()).collect();
+        self.sweep = Sweep::read(case, &names)?;
         self.contacts = contacts;
         let mut state = [densities, vec![0.0; self.mesh.sites()]].concat();
         self.checked_contacts(&mut state, 0.0)?;
+        if !self.has_contacts_at_rest(&mut state) {
+            case.warn("the contacts are biased or vary in time, so the free energy can grow: the claims on entropy need them in thermal equilibrium");
+        }
         let starts_steady = case.key("initial.steady").or("false").flag()?;
         let against_steady = case.key("output.entropy_from_steady").or("false").flag()?;
 
@@ -81,6 +83,13 @@ impl Device {
         self.reference = units.flat_map(|unit| vec![unit; self.mesh.sites()]).collect();
         self.failure = self.prepare(&mut state, starts_steady, against_steady).err();
         Ok(Setup::new(self, state))
+    }
+
+    /// Whether the contact values of `state` belong to one thermal equilibrium, and stay as they are.
+    fn has_contacts_at_rest(&self, state: &mut [f64]) -> bool {
+        let (densities, potential) = state.split_at_mut(state.len() - self.mesh.sites());
+        let varies = self.contacts.iter().flat_map(|contact| &contact.data).any(|datum| datum.depends_on(0));
+        !varies && Boltzmann::new(&self.mesh, self.transport.species(), densities, potential).is_some()
     }
 
     fn prepare(

@@ -1,6 +1,10 @@
 //! Random meshes for the claims, and the terms that the models' balances share.
 
+use std::f64::consts::PI;
+
 use super::Device;
+use crate::fv::Line;
+use crate::fv::functional::max_norm;
 use crate::fv::plane::{Grid, MeshError, Triangulation};
 use crate::fv::two_point::{Link, TwoPointMesh};
 use crate::property::{Check, Draw, Step, Sum};
@@ -26,6 +30,14 @@ pub(crate) fn mesh(draw: &mut Draw) -> Result<TwoPointMesh, MeshError> {
     Ok(TwoPointMesh::on_nodes(mesh, &owners))
 }
 
+/// Equal cells of (0, 1) between two contacts, the longest sine wave at their sites, and its eigenvalue k^2 of -Lap.
+pub(crate) fn sine_wave(cells: usize, amplitude: f64) -> (TwoPointMesh, Vec<f64>, f64) {
+    let line = Line::uniform(0.0, 1.0, cells);
+    let wave = line.centres().iter().map(|x| amplitude * (PI * x).sin()).chain([0.0; 2]).collect();
+    let k = 2.0 / line.spacing() * (PI * line.spacing() / 2.0).sin();
+    (TwoPointMesh::on_line(line, [Some(0), Some(1)]), wave, k * k)
+}
+
 /// Values at the cells, followed by one for each of the two contacts at its sites.
 pub(crate) fn with_contacts(mesh: &TwoPointMesh, cells: Vec<f64>, contacts: [f64; 2]) -> Vec<f64> {
     cells.into_iter().chain(mesh.contacts.iter().map(|&contact| contacts[contact])).collect()
@@ -45,10 +57,9 @@ pub(crate) fn conservation(device: &Device, step: &Step, species: usize, dt: f64
     let (mesh, (densities, potential)) = (&device.mesh, device.split(step.after()));
     let inflow: Sum = device.outflows(step.after()).iter().map(|fluxes| -dt * fluxes[species]).collect();
     // A flux is the difference of two terms, which set the scale of its rounding.
-    let densest = densities.iter().fold(0.0, |most, density| density.abs().max(most));
     let terms: f64 =
         mesh.links.iter().map(|link| link.transmissibility * (1.0 + link.jump(potential).abs())).sum();
     let total =
         |state: &[f64]| Sum::weighted(&mesh.measures, &state[species * mesh.sites()..][..mesh.cells()]);
-    step.conserves(total, inflow).scale(dt * terms * densest)
+    step.conserves(total, inflow).scale(dt * terms * max_norm(densities))
 }

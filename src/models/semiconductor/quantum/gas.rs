@@ -53,8 +53,8 @@ impl Gas {
     }
 
     /// Puts a failure at an entry of a vector.
-    pub fn blame(&self, entry: usize, cause: String) -> Failure {
+    pub fn blame(&self, entry: usize, failure: Failure) -> Failure {
         let (spin, node) = (entry / self.nodes.count() % 2, entry % self.nodes.count());
-        Failure::new(cause).in_equation(["n1", "n2"][spin]).in_cell(self.nodes.in_grid(node))
+        failure.in_equation(["n1", "n2"][spin]).in_cell(self.nodes.in_grid(node))
     }
 }

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use gas::Gas;
 use scheme::{Method, QuantumSpin};
 
-use crate::case::Reader;
+use crate::case::{Key, Reader};
 use crate::fv::Profile;
 use crate::fv::laplacian::InnerNodes;
 use crate::fv::plane::PlaneMesh;
@@ -25,26 +25,20 @@ const SOURCE: &str = "Barletti, Méhats, Negulescu and Possanner, Numerical stud
 const MOST_NODES: usize = 2500;
 
 pub(in crate::models) fn model() -> Model {
-    let scheme = |name, summary, method| {
-        Scheme::new(name, summary, SOURCE, claims::of(method), move |case| read(case, method))
-    };
+    let schemes = [
+        ("semi-implicit", "implicit but for the mobility, with no limit on the step", Method::SemiImplicit),
+        (
+            "semi-implicit-commutator",
+            "the same with a mobility that is never indefinite; not in the paper",
+            Method::Commutator,
+        ),
+        ("explicit", "forward Euler, which needs dt of the order of dx^4/eps^2", Method::Explicit),
+    ];
     Model {
         name: "quantum-spin-2d",
         summary: "quantum diffusion of a confined electron gas with Rashba spin coupling",
         template: include_str!("template.toml"),
-        schemes: vec![
-            scheme(
-                "semi-implicit",
-                "implicit but for the mobility, with no limit on the step",
-                Method::SemiImplicit,
-            ),
-            scheme(
-                "semi-implicit-commutator",
-                "the same with a mobility that is never indefinite; not in the paper",
-                Method::Commutator,
-            ),
-            scheme("explicit", "forward Euler, which needs dt of the order of dx^4/eps^2", Method::Explicit),
-        ],
+        schemes: Scheme::family(SOURCE, claims::of, read, &schemes),
     }
 }
 
@@ -78,11 +72,11 @@ fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
         debye_length: case.parameter("debye_length").positive()?,
         external: both("parameters", ["external1", "external2"], Some("0"), |profile| profile)?,
     };
-    let mass = case.key("initial.mass").given().map(|key| key.positive()).transpose()?;
+    let mass = case.key("initial.mass").optional(Key::positive)?;
     let (areas, initial) = (grid.node_areas(), case.key("initial"));
     let mut scheme = QuantumSpin::new(gas, method, &Arc::new(PlaneMesh::Grid(grid)), areas)
         .map_err(|failure| initial.error(failure.to_string()))?;
-    let state = if initial.key("A1").given().is_some() {
+    let state = if initial.key("A1").is_given() {
         let multipliers = both("initial", ["A1", "A2"], None, |profile| profile)?;
         scheme
             .state_of_multipliers(multipliers, mass)

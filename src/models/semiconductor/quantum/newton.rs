@@ -8,8 +8,10 @@ use super::gas::Gas;
 use super::mobility::Mobility;
 use super::spectrum::Spectrum;
 use crate::fv::Failure;
+use crate::fv::functional::{largest, max_norm};
 use crate::fv::gmres::{Gmres, norm};
 use crate::fv::laplacian::Laplacian;
+use crate::fv::newton::{line_search, not_converged};
 use crate::fv::sparse::{Pattern, SparseError, SparseLu, SparseMatrix};
 
 const BOHM: f64 = 0.2;
@@ -25,7 +27,7 @@ pub(super) struct Solver {
     laplacian: Laplacian,
     gmres: Gmres,
     /// The preconditioner of an inversion, and that of a step.
-    factors: [Option<(SparseMatrix, SparseLu)>; 2],
+    factors: [(Option<SparseMatrix>, SparseLu); 2],
 }
 
 /// The right-hand side. An inversion has an empty mobility.
@@ -41,7 +43,7 @@ impl Solver {
             laplacian: Laplacian::new(gas.nodes)?,
             gas,
             gmres: Gmres::default(),
-            factors: [None, None],
+            factors: Default::default(),
         })
     }
 
@@ -60,24 +62,22 @@ impl Solver {
         let stiffness =
             equation.dt * equation.mobility.0.iter().map(|entry| entry.2.abs()).fold(0.0, f64::max);
         for _ in 0..ITERATIONS {
-            let largest = |values: &[f64]| values.iter().map(|value| value.abs()).fold(0.0, f64::max);
-            let terms = largest(&spectrum.densities) * (10.0 + spectrum.radius())
-                + stiffness * (1.0 + largest(&spectrum.multipliers));
-            let excess = largest(&residual) / (16.0 * f64::EPSILON * terms);
+            let terms = max_norm(&spectrum.densities) * (10.0 + spectrum.radius())
+                + stiffness * (1.0 + max_norm(&spectrum.multipliers));
+            let excess = max_norm(&residual) / (16.0 * f64::EPSILON * terms);
             if excess <= 1.0 {
                 return Ok(spectrum);
             }
             // The linear solve need only keep up with Newton's own convergence, or reach the rounding.
             let tolerance =
-                (largest(&residual) / largest(&spectrum.densities)).max(0.1 / excess).clamp(1e-5, 0.01);
+                (max_norm(&residual) / max_norm(&spectrum.densities)).max(0.1 / excess).clamp(1e-5, 0.01);
             let correction = self.correction(equation, &spectrum, &residual, tolerance)?;
-            let better = (0..if excess <= SLACK { 1 } else { HALVINGS }).find_map(|halvings| {
-                let length = 0.5_f64.powi(halvings);
+            let better = line_search(norm(&residual), if excess <= SLACK { 1 } else { HALVINGS }, |length| {
                 let multipliers =
                     spectrum.multipliers.iter().zip(&correction).map(|(a, change)| a + length * change);
                 let trial = Spectrum::new(&self.gas, multipliers.collect(), None).ok()?;
                 let left = self.residual(equation, &trial).ok()?;
-                (norm(&left) < (1.0 - 1e-4 * length) * norm(&residual)).then_some((trial, left))
+                Some((norm(&left), (trial, left)))
             });
             match better {
                 Some(better) => (spectrum, residual) = better,
@@ -85,15 +85,8 @@ impl Solver {
                 None => break,
             }
         }
-        let (entry, worst) = residual
-            .iter()
-            .map(|r| r.abs())
-            .enumerate()
-            .max_by(|a, b| a.1.total_cmp(&b.1))
-            .unwrap_or_default();
-        Err(self
-            .gas
-            .blame(entry, format!("Newton's method did not converge; the largest residual is {worst:.2e}")))
+        let (entry, worst) = largest(residual);
+        Err(self.gas.blame(entry, not_converged(worst)))
     }
 
     fn residual(&mut self, equation: &Equation, spectrum: &Spectrum) -> Result<Vec<f64>, Failure> {
@@ -114,7 +107,7 @@ impl Solver {
     ) -> Result<Vec<f64>, Failure> {
         let (Self { gas, laplacian, gmres, factors }, n) = (self, &spectrum.densities);
         let size = n.len();
-        let failure = |error: SparseError| gas.blame(error.row().unwrap_or(0), error.to_string());
+        let failure = |error: SparseError| gas.blame(error.row().unwrap_or(0), error.into());
 
         // The preconditioner solves n y + dt Mob x = r with x = Q n y, as one sparse system for y and x.
         let bohm = Mobility::of_commutator(gas, spectrum).0.into_iter();
@@ -123,15 +116,10 @@ impl Solver {
             .chain(bohm.map(|(p, q, value)| (size + p, q, -BOHM * gas.eps * gas.eps * value / n[p])))
             .chain(equation.mobility.0.iter().map(|&(p, q, value)| (p, size + q, equation.dt * value / n[p])))
             .collect();
-        let (matrix, lu) = match &mut factors[usize::from(!equation.mobility.0.is_empty())] {
-            Some(factors) => factors,
-            none => {
-                let matrix =
-                    SparseMatrix::new(Pattern::new(2 * size, entries.iter().map(|entry| (entry.0, entry.1))));
-                let lu = SparseLu::new(&matrix).map_err(failure)?;
-                none.insert((matrix, lu))
-            }
-        };
+        let (matrix, lu) = &mut factors[usize::from(!equation.mobility.0.is_empty())];
+        let matrix = matrix.get_or_insert_with(|| {
+            SparseMatrix::new(Pattern::new(2 * size, entries.iter().map(|entry| (entry.0, entry.1))))
+        });
         matrix.clear();
         entries.iter().for_each(|&(row, column, value)| matrix.add(row, column, value));
         lu.factorise(matrix).map_err(failure)?;

@@ -6,11 +6,10 @@ use super::gas::Gas;
 use super::mobility::Mobility;
 use super::newton::{Equation, Solver, less_potential};
 use super::spectrum::Spectrum;
-use crate::fv::functional::{maximum, minimum};
+use crate::fv::functional::{largest, max_gap, maximum, minimum};
 use crate::fv::laplacian::Laplacian;
-use crate::fv::newton::continuation;
 use crate::fv::plane::PlaneMesh;
-use crate::fv::{Diagnostics, Evolution, Failure, Solution};
+use crate::fv::{Continuation, Diagnostics, Evolution, Failure, Solution};
 
 const STATIONARY_ITERATIONS: usize = 5000;
 
@@ -72,7 +71,7 @@ impl QuantumSpin {
         let flat: Vec<f64> = self.gas().external.iter().map(|external| -external).collect();
         let free = Spectrum::new(self.gas(), flat, Some(self.gas().mass(&densities)))?;
         let mut multipliers = free.multipliers.clone();
-        continuation(&mut multipliers, &mut |share: f64, multipliers: &mut [f64]| {
+        Continuation::default().follow(&mut multipliers, |share, multipliers| {
             let target: Vec<f64> = free
                 .densities
                 .iter()
@@ -121,7 +120,7 @@ impl Evolution for QuantumSpin {
             if let Some(entry) = densities.iter().position(|density| !density.is_normal() || *density < 0.0) {
                 return Err(self
                     .gas()
-                    .blame(entry, "the density is no longer positive; the step is too long".into()));
+                    .blame(entry, Failure::new("the density is no longer positive; the step is too long")));
             }
             self.solver.invert(&densities, start)?
         } else {
@@ -167,7 +166,7 @@ impl Evolution for QuantumSpin {
 
     fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
         let (a, b) = (split(a)[1], split(b)[1]);
-        a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max) / maximum(a)
+        max_gap(a, b) / maximum(a)
     }
 
     fn solves_steady(&self) -> bool {
@@ -199,16 +198,14 @@ impl Evolution for QuantumSpin {
             let mut next: Vec<f64> = (0..count).map(|node| total(node) * (1.0 + potential[node])).collect();
             laplacian.shift(total)?;
             laplacian.solve(&mut next)?;
-            let changes = next.iter().zip(&potential).map(|(new, old)| (new - old).abs());
-            worst = changes.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(worst);
+            worst = largest(next.iter().zip(&potential).map(|(new, old)| new - old));
             if worst.1 <= f64::EPSILON * (100.0 + spectrum.radius()) * maximum(&next) {
                 state.copy_from_slice(&self.state(&spectrum.multipliers, &spectrum.densities)?);
                 return Ok(());
             }
             potential = next;
         }
-        Err(gas
-            .blame(worst.0, format!("the stationary state was not found; the last change is {:.2e}", worst.1))
-            .in_equation("V"))
+        let cause = format!("the stationary state was not found; the last change is {:.2e}", worst.1);
+        Err(gas.blame(worst.0, Failure::new(cause)).in_equation("V"))
     }
 }

@@ -4,8 +4,9 @@
 use super::PAPER_WEIGHTS;
 use super::diode::{Diode, split};
 use super::scheme::{Junction, Transport, accelerate, energy_flux};
-use crate::fv::functional::relative_entropy;
+use crate::fv::functional::{max_norm, relative_entropy};
 use crate::fv::{Failure, Line};
+use crate::models::trials::{contracts, distance, paired};
 use crate::property::Property::{Conservation, Contraction, Entropy, Positivity, WellBalanced};
 use crate::property::{Check, Claim, Draw, Step, Sum, Trial};
 
@@ -109,7 +110,7 @@ struct Sample {
 }
 
 fn fastest(speeds: &[f64]) -> f64 {
-    speeds.iter().map(|speed| speed.abs()).fold(1e-3, f64::max)
+    max_norm(speeds).max(1e-3)
 }
 
 impl Sample {
@@ -150,9 +151,7 @@ fn density_entropy(mut sample: Sample, draw: &mut Draw) -> Trial {
     let entropy = |state: &[f64]| {
         (0..nodes).map(|node| relative_entropy(state[node], state[nodes + node].max(1e-100))).collect()
     };
-    Ok(Step::new([a.before(), b.before()].concat(), [a.after(), b.after()].concat())
-        .dissipates(entropy, 0.0)
-        .scale(10.0))
+    Ok(paired([&a, &b]).dissipates(entropy, 0.0).scale(10.0))
 }
 
 fn positivity(mut sample: Sample, _: &mut Draw) -> Trial {
@@ -209,9 +208,9 @@ fn velocity_entropy(draw: &mut Draw) -> Trial {
             .map(|pick| energy_flux((pick(u[i], k[i]), w[i]), (pick(u[i + 1], k[i + 1]), w[i + 1])));
         Sum::of(&[upper, -lower]) * ratio
     };
-    let distance = |state: &[f64], i: usize| Sum::of(&[state[i].max(k[i + 1]), -state[i].min(k[i + 1])]);
+    let entropy = |state: &[f64], i: usize| distance(state[i], k[i + 1]);
     Ok(velocity_step(accelerate, &u, &w, ratio)
-        .dissipates_in_cells(w.len() - 2, distance, |i| flux(i) - flux(i + 1))
+        .dissipates_in_cells(w.len() - 2, entropy, |i| flux(i) - flux(i + 1))
         .scale(ratio))
 }
 
@@ -221,13 +220,7 @@ fn contraction(draw: &mut Draw) -> Trial {
     let v = [&u[..1], &draw.field("v", faces, -2.0..=2.0), &u[faces + 1..]].concat();
     let ratio = draw.real("courant", 0.01..=1.0) / fastest(&u).max(fastest(&v));
     let [a, b] = [u, v].map(|old| velocity_step(accelerate, &old, &potential, ratio));
-    let distance = |state: &[f64]| {
-        (0..faces)
-            .map(|i| Sum::of(&[state[i].max(state[faces + i]), -state[i].min(state[faces + i])]))
-            .collect()
-    };
-    Ok(Step::new([a.before(), b.before()].concat(), [a.after(), b.after()].concat())
-        .dissipates(distance, 0.0))
+    Ok(contracts([&a, &b], &vec![1.0; faces], 0.0))
 }
 
 /// A diode on (0, 1) with no bias, whose channel is the middle half of its `doping`'s nodes.

@@ -1,10 +1,10 @@
 //! The whole step: the field, then the velocity, then the density.
 
 use super::scheme::{Transport, accelerate};
-use crate::fv::functional::{maximum, minimum, x_ln_x};
+use crate::fv::functional::{largest, max_gap, max_norm, maximum, minimum, x_ln_x};
 use crate::fv::tridiagonal::Tridiagonal;
 use crate::fv::{Curve, Diagnostics, Evolution, Failure, Line, Profile, Solution};
-use crate::models::semiconductor::sweep;
+use crate::models::semiconductor::sweep::Sweep;
 
 /// The Courant number of a sweep, which is also a run's default.
 const COURANT: f64 = 0.45;
@@ -23,8 +23,7 @@ pub(super) struct Diode {
     doping: Vec<f64>,
     /// rho and U on the left and on the right.
     contacts: [[Profile; 2]; 2],
-    /// The contact whose U is swept, and its values.
-    pub sweep: Option<(usize, Vec<f64>)>,
+    pub sweep: Option<Sweep>,
     poisson: Tridiagonal,
     drift: Vec<f64>,
     energies: Vec<f64>,
@@ -141,8 +140,7 @@ impl Diode {
             let dt = COURANT * self.courant_step(state, time).unwrap_or(f64::NAN);
             self.advance(state, &mut next, contacts, dt)?;
             std::mem::swap(state, &mut next);
-            let changes = split(state)[0].iter().zip(&next).map(|(new, old)| (new - old).abs() / dt);
-            worst = changes.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(worst);
+            worst = largest(split(state)[0].iter().zip(&next).map(|(new, old)| (new - old) / dt));
             if self.distance(state, &next) <= STEADY_RATE * dt && worst.1.is_finite() {
                 return Ok(());
             }
@@ -209,11 +207,8 @@ impl Evolution for Diode {
     /// The root allows for what the field adds to the velocity within the step.
     fn courant_step(&mut self, state: &[f64], _time: f64) -> Option<f64> {
         let ([rho, potential, u, _], dx) = (split(state), self.line.spacing());
-        let drift = potential.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max) / dx;
-        let flight = self
-            .transport
-            .channel()
-            .map_or(0.0, |channel| u[channel].iter().map(|u| u.abs()).fold(0.0, f64::max));
+        let drift = max_gap(&potential[1..], potential) / dx;
+        let flight = self.transport.channel().map_or(0.0, |channel| max_norm(&u[channel]));
         let density = maximum(rho);
         let relaxation = density.max((self.kappa * density).sqrt() / 2.0);
         Some(
@@ -228,12 +223,12 @@ impl Evolution for Diode {
 
     /// Each steady state is marched to from the one before.
     fn curves(&mut self, state: &[f64], curves: &mut Vec<Curve>) -> Result<(), Failure> {
-        let Some((side, biases)) = self.sweep.clone() else { return Ok(()) };
+        let Some(sweep) = self.sweep.clone() else { return Ok(()) };
         let [rho, potential, ..] = split(state);
         let (mut contacts, mut state) =
             ([0, self.line.cells()].map(|node| [rho[node], potential[node]]), state.to_vec());
-        sweep::trace(&biases, curves, |bias| {
-            contacts[side][1] = bias;
+        sweep.trace(curves, |bias| {
+            contacts[sweep.contact][1] = bias;
             self.settle(&mut state, contacts)?;
             Ok(self.currents(&state))
         })

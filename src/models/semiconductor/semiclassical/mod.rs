@@ -7,7 +7,7 @@ mod scheme;
 use diode::Diode;
 use scheme::{Junction, Transport};
 
-use super::sweep;
+use super::sweep::Sweep;
 use crate::case::Reader;
 use crate::input::InputError;
 use crate::models::{Model, Scheme, Setup};
@@ -17,26 +17,24 @@ const SOURCE: &str = "Bechouche and Gosse, A semiclassical coupled model for the
 const PAPER_WEIGHTS: [f64; 2] = [0.5, 1.0];
 
 pub(in crate::models) fn model() -> Model {
-    let scheme = |name, summary, junction| {
-        Scheme::new(name, summary, SOURCE, claims::of(junction), move |case| read(case, junction))
-    };
+    let schemes = [
+        (
+            "mixed",
+            "a well-balanced channel, joined to drift-diffusion by Robin conditions",
+            Some(Junction::Robin(PAPER_WEIGHTS)),
+        ),
+        (
+            "conservative",
+            "the same with one flux on both sides of a junction; not in the paper",
+            Some(Junction::Conservative),
+        ),
+        ("drift-diffusion", "upwind drift-diffusion throughout, with no channel", None),
+    ];
     Model {
         name: "ballistic-diode",
         summary: "a diode with a ballistic channel between a diffusive source and drain",
         template: include_str!("template.toml"),
-        schemes: vec![
-            scheme(
-                "mixed",
-                "a well-balanced channel, joined to drift-diffusion by Robin conditions",
-                Some(Junction::Robin(PAPER_WEIGHTS)),
-            ),
-            scheme(
-                "conservative",
-                "the same with one flux on both sides of a junction; not in the paper",
-                Some(Junction::Conservative),
-            ),
-            scheme("drift-diffusion", "upwind drift-diffusion throughout, with no channel", None),
-        ],
+        schemes: Scheme::family(SOURCE, claims::of, read, &schemes),
     }
 }
 
@@ -68,6 +66,7 @@ fn read(case: &Reader, junction: Option<Junction>) -> Result<Setup, InputError> 
     let contact = |side: &str, doping: f64| {
         let key = case.key("boundary").key(side);
         let density = key.key("rho").or(&format!("{doping:e}")).profile(&["t"])?.non_negative();
+        density.checked(&[0.0])?;
         Ok::<_, InputError>([density, key.key("U").profile(&["t"])?])
     };
     let contacts = [contact("left", doping[0])?, contact("right", doping[line.cells()])?];
@@ -75,12 +74,7 @@ fn read(case: &Reader, junction: Option<Junction>) -> Result<Setup, InputError> 
     let transport =
         Transport::new(line.cells(), diffusivity / line.spacing(), faces.map(|face| face as usize), junction);
     let mut diode = Diode::new(line, transport, kappa, doping, contacts);
-    if let Some(section) = case.key("sweep").given() {
-        diode.sweep = Some((
-            section.key("contact").or("right").position_in(&["left", "right"])?,
-            sweep::biases(&section)?,
-        ));
-    }
+    diode.sweep = Sweep::read(case, &["left", "right"])?;
     let state =
         diode.state(&density, &velocity).map_err(|failure| case.key("initial").error(failure.to_string()))?;
     Ok(Setup::new(diode, state))

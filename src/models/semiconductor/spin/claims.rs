@@ -6,11 +6,10 @@ use std::f64::consts::PI;
 use nalgebra::Complex;
 
 use super::scheme::{Material, Spin, dot};
+use crate::fv::Failure;
 use crate::fv::functional::{maximum, relative_entropy};
-use crate::fv::two_point::TwoPointMesh;
-use crate::fv::{Failure, Line};
 use crate::models::semiconductor::device::samples::{self, with_contacts};
-use crate::models::semiconductor::device::{Densities, Device, Flux};
+use crate::models::semiconductor::device::{Densities, Device, Flux, gather};
 use crate::property::Property::{Conservation, Entropy, Other, Positivity, WellBalanced};
 use crate::property::{Check, Claim, Draw, Step, Sum, Trial};
 
@@ -183,7 +182,7 @@ impl Sample {
 
     fn densities<'a>(&self, state: &'a [f64]) -> impl Iterator<Item = Densities> + use<'a> {
         let sites = self.device.mesh.sites();
-        (0..sites).map(move |site| [0, 1, 2, 3].map(|species| state[species * sites + site]))
+        (0..sites).map(move |site| gather(state, sites, site))
     }
 
     /// n+ and n- at the sites.
@@ -288,19 +287,16 @@ fn transverse_largest(mut sample: Sample) -> Trial {
 }
 
 fn precession(draw: &mut Draw, flux: Flux) -> Trial {
-    let (line, material) =
-        (Line::uniform(0.0, 1.0, draw.count("cells", 2..=20)), material(draw, [0.0, 0.0, 1.0]));
+    let (mesh, wave, k_squared) = samples::sine_wave(draw.count("cells", 2..=20), 0.3);
+    let (sites, material) = (mesh.sites(), material(draw, [0.0, 0.0, 1.0]));
     let (gamma, tau, dt) = (
         draw.real("gamma", -5.0..=5.0),
         draw.magnitude("tau", 1e-2..=100.0),
         draw.magnitude("dt", 1e-3..=10.0),
     );
-    let k_squared = (2.0 / line.spacing() * (PI * line.spacing() / 2.0).sin()).powi(2);
     let decay = tau.recip() + material.diffusivity * k_squared / (1.0 - material.polarisation.powi(2)).sqrt();
     let factor = Complex::new(1.0 + dt * decay, 2.0 * dt * gamma).inv();
 
-    let wave: Vec<f64> = line.centres().iter().map(|x| 0.3 * (PI * x).sin()).chain([0.0; 2]).collect();
-    let (mesh, sites) = (TwoPointMesh::on_line(line, [Some(0), Some(1)]), wave.len());
     let carriers = Box::new(Spin::new(&mesh, vec![material; sites], gamma, tau));
     let state = [vec![1.0; sites], wave.clone(), vec![0.0; 3 * sites]].concat();
     let step = Step::of(&mut Device::new(mesh, 1.0, vec![1.0; sites], carriers, flux), &state, dt)?;

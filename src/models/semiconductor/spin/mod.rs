@@ -5,7 +5,7 @@ mod scheme;
 
 use scheme::{Material, Spin};
 
-use super::device::{Blend, Contact, Device, Flux, Layout};
+use super::device::{Blend, Contact, Device, Flux, Layout, gather};
 use crate::case::{Key, Reader};
 use crate::fv::Profile;
 use crate::fv::plane::place;
@@ -18,21 +18,19 @@ const SOURCE: &str = "Chainais-Hillairet, Jüngel and Shpartko, A finite-volume 
 const NUMBERS_PER_CELL: f64 = 4000.0;
 
 pub(in crate::models) fn model() -> Model {
-    let scheme = |name, summary, flux| {
-        Scheme::new(name, summary, SOURCE, claims::of(flux), move |case| read(case, flux))
-    };
+    let schemes = [
+        ("implicit", "fully implicit, with Scharfetter-Gummel fluxes", Flux::Fitted),
+        (
+            "implicit-upwind",
+            "the same with upwind fluxes: a control, which the paper does not run",
+            Flux::Upwind,
+        ),
+    ];
     Model {
         name: "spin-drift-diffusion",
         summary: "spin-polarised electrons in a device with magnetic layers, in one or two dimensions",
         template: include_str!("template.toml"),
-        schemes: vec![
-            scheme("implicit", "fully implicit, with Scharfetter-Gummel fluxes", Flux::Fitted),
-            scheme(
-                "implicit-upwind",
-                "the same with upwind fluxes: a control, which the paper does not run",
-                Flux::Upwind,
-            ),
-        ],
+        schemes: Scheme::family(SOURCE, claims::of, read, &schemes),
     }
 }
 
@@ -60,7 +58,7 @@ fn read(case: &Reader, flux: Flux) -> Result<Setup, InputError> {
         )?);
     }
     let (mesh, sites) = (layout.mesh, doping.len());
-    let at = |cell: usize| [0, 1, 2, 3].map(|species| densities[species * sites + cell]);
+    let at = |cell: usize| gather(&densities, sites, cell);
     if let Some(cell) = (0..mesh.cells())
         .find(|&cell| materials[cell].populations(at(cell)).iter().any(|&n| n < -1e-12 * at(cell)[0]))
     {

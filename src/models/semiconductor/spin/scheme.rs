@@ -3,7 +3,7 @@
 use crate::fv::Failure;
 use crate::fv::sparse::{Pattern, SparseError, SparseLu, SparseMatrix};
 use crate::fv::two_point::{Link, TwoPointMesh};
-use crate::models::semiconductor::device::{Carriers, Densities, Flux, Species};
+use crate::models::semiconductor::device::{Carriers, Densities, Flux, Species, gather};
 
 const SPECIES: [Species; 4] = [
     Species { name: "n0", charge: -1.0, drift: -1.0 },
@@ -76,7 +76,7 @@ pub(super) struct Spin {
     /// The Scharfetter-Gummel or upwind weights of each link.
     weights: Vec<[f64; 2]>,
     matrix: SparseMatrix,
-    lu: Option<SparseLu>,
+    lu: SparseLu,
     /// The four unknowns of each cell side by side, as the matrix has them.
     unknowns: Vec<Densities>,
 }
@@ -101,7 +101,7 @@ impl Spin {
         }
         let matrix = SparseMatrix::new(Pattern::new(4 * mesh.cells(), pattern));
         let (weights, unknowns) = (vec![[0.0; 2]; mesh.links.len()], vec![[0.0; 4]; mesh.cells()]);
-        Self { materials, gamma, tau, mixing, weights, matrix, lu: None, unknowns }
+        Self { materials, gamma, tau, mixing, weights, matrix, lu: SparseLu::default(), unknowns }
     }
 }
 
@@ -153,22 +153,17 @@ impl Carriers for Spin {
                 }
             }
         }
-        let outcome = match &mut self.lu {
-            Some(lu) => lu.factorise(&self.matrix),
-            none => SparseLu::new(&self.matrix).and_then(|lu| none.insert(lu).factorise(&self.matrix)),
-        };
-        outcome.map_err(|error| failure(mesh, error))
+        self.lu.factorise(&self.matrix).map_err(|error| failure(mesh, error))
     }
 
     fn solve(&mut self, mesh: &TwoPointMesh, values: &mut [f64]) -> Result<(), Failure> {
-        let at = |site: usize| [0, 1, 2, 3].map(|species| values[species * mesh.sites() + site]);
+        let at = |site: usize| gather(values, mesh.sites(), site);
         self.unknowns.iter_mut().enumerate().for_each(|(cell, unknowns)| *unknowns = at(cell));
         for (index, link) in mesh.outer_links().filter(|(_, link)| link.ends[0] < mesh.cells()) {
             let inflow = self.mix(index, at(link.ends[1]).map(|density| self.weights[index][1] * density));
             self.unknowns[link.ends[0]].iter_mut().zip(inflow).for_each(|(source, inflow)| *source += inflow);
         }
-        let lu = self.lu.as_mut().expect("a system is factorised before it is solved");
-        lu.solve(self.unknowns.as_flattened_mut()).map_err(|error| failure(mesh, error))?;
+        self.lu.solve(self.unknowns.as_flattened_mut()).map_err(|error| failure(mesh, error))?;
         for (species, values) in values.chunks_exact_mut(mesh.sites()).enumerate() {
             values.iter_mut().zip(&self.unknowns).for_each(|(value, unknowns)| *value = unknowns[species]);
         }
@@ -181,6 +176,6 @@ impl Carriers for Spin {
 }
 
 fn failure(mesh: &TwoPointMesh, error: SparseError) -> Failure {
-    let failure = Failure::new(error.to_string()).in_equation(SPECIES[error.row().unwrap_or(0) % 4].name);
-    mesh.locate(failure, error.row().map(|row| row / 4))
+    let species = SPECIES[error.row().unwrap_or(0) % 4].name;
+    mesh.locate(Failure::from(error).in_equation(species).map_cell(|row| Some(row / 4)))
 }

@@ -3,9 +3,8 @@
 use super::{Method, STEADY, Sample, on, positivity, steady_state, zero_state};
 use crate::fv::functional::extent;
 use crate::models::scalar::interface::stepped_flux;
-use crate::models::scalar::specimens::{
-    ANY, BURGERS, CUBIC, FORCED, Laws, Specimen, contracts, integral, kruzhkov,
-};
+use crate::models::scalar::specimens::{ANY, BURGERS, CUBIC, FORCED, Laws, Specimen};
+use crate::models::trials::{contracts, integral, kruzhkov};
 use crate::property::Property::{Conservation, Entropy, Positivity, WellBalanced};
 use crate::property::{Claim, Draw, Sum, Trial};
 

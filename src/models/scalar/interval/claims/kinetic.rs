@@ -1,8 +1,9 @@
 //! The claims of the implicit and the thresholded kinetic schemes.
 
 use super::{Method, STEADY, Sample, given, on, positivity, steady_state, variation};
-use crate::fv::functional::extent;
-use crate::models::scalar::specimens::{ANY, BURGERS, MIRRORED, distance, integral, kruzhkov};
+use crate::fv::functional::max_norm;
+use crate::models::scalar::specimens::{ANY, BURGERS, MIRRORED};
+use crate::models::trials::{distance, integral, kruzhkov};
 use crate::property::Property::{Entropy, Other, Positivity, WellBalanced};
 use crate::property::{Check, Claim, Draw, Sum, Trial};
 
@@ -153,8 +154,7 @@ fn linearised_entropy(draw: &mut Draw, method: Method) -> Trial {
     };
     let gain = |i: usize| -dt / sample.widths()[i] * (remainder(i, 0) + remainder(i + 1, 1));
     // A secant is a quotient of differences, and states a millionth apart leave it ten digits.
-    let [low, high] = extent(v);
-    Ok(kruzhkov(&step, c, outflow, gain).scale(sample.size(dt) * high.max(-low).max(1.0)).tolerance(1e-10))
+    Ok(kruzhkov(&step, c, outflow, gain).scale(sample.size(dt) * max_norm(v).max(1.0)).tolerance(1e-10))
 }
 
 fn constant(draw: &mut Draw, method: Method) -> Trial {

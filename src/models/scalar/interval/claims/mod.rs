@@ -11,9 +11,8 @@ use crate::fv::functional::{extent, total_variation};
 use crate::fv::{End, Ends, Evolution, Failure, Line};
 use crate::models::scalar::row::Row;
 use crate::models::scalar::source::Source;
-use crate::models::scalar::specimens::{
-    self, ANY, BURGERS, Laws, QUARTIC, Specimen, entropy_flux, integral, kruzhkov,
-};
+use crate::models::scalar::specimens::{self, ANY, BURGERS, Laws, QUARTIC, Specimen};
+use crate::models::trials::{advance, entropy_flux, integral, keeps_range, kruzhkov, unit_step};
 use crate::property::Property::{Conservation, Entropy, Other, Positivity, WellBalanced};
 use crate::property::{Check, Claim, Draw, Step, Sum, Trial};
 
@@ -171,7 +170,7 @@ impl Sample {
             return draw.magnitude("dt", 0.01..=1000.0);
         }
         self.scheme.inflow = extent(&states.concat());
-        let unit = self.scheme.courant_step(states[0], 0.0).unwrap_or(f64::NAN).min(10.0);
+        let unit = unit_step(&mut self.scheme, states[0]).min(10.0);
         unit * draw.real("cfl", 0.0..=self.scheme.courant_limit())
     }
 
@@ -236,7 +235,7 @@ fn steady_state(draw: &mut Draw, method: Method) -> Trial {
     let u = sample.state(&vec![w; sample.cells()]);
     // Without viscosity, the matrix of a long implicit step may be nearly singular.
     let dt = match method.is_implicit() {
-        true => sample.scheme.courant_step(&u, 0.0).unwrap_or(f64::NAN) * draw.real("cfl", 0.0..=1.0),
+        true => unit_step(&mut sample.scheme, &u) * draw.real("cfl", 0.0..=1.0),
         false => sample.dt(draw, &[&u]),
     };
     Ok(sample.step(&u, dt)?.is_steady())
@@ -255,9 +254,9 @@ fn zero_state(draw: &mut Draw, method: Method) -> Trial {
 fn variation(draw: &mut Draw, method: Method) -> Trial {
     let mut sample = Sample::new(draw, method, ANY, 0.0);
     let u = sample.field(draw, "u", -2.0..=2.0);
-    let ((step, size), [low, high]) = (sample.advance(draw, &u)?, extent(&u));
+    let (step, size) = sample.advance(draw, &u)?;
     let variation = step.dissipates(|u| total_variation(u, true).into(), 0.0);
-    Ok(variation.and(step.stays_within(low..=high)).scale(size))
+    Ok(variation.and(keeps_range(&step)).scale(size))
 }
 
 fn conservation(draw: &mut Draw, method: Method) -> Trial {
@@ -276,11 +275,9 @@ fn riemann(draw: &mut Draw, method: Method) -> Trial {
     let (speed, cfl) =
         (left.abs().max(right.abs()).max(0.1), draw.real("cfl", 0.3..=scheme.courant_limit().min(2.0)));
     let steps = (0.5 / (cfl * line.spacing())).ceil();
-    let (mut u, end): (Vec<f64>, _) =
-        (line.centres().iter().map(|&x| if x < 0.0 { left } else { right }).collect(), 0.5 / speed);
-    for _ in 0..steps as usize {
-        u = Step::of(&mut scheme, &u, end / steps)?.after().to_vec();
-    }
+    let start: Vec<f64> = line.centres().iter().map(|&x| if x < 0.0 { left } else { right }).collect();
+    let end = 0.5 / speed;
+    let u = advance(&mut scheme, &start, steps as usize, end / steps)?;
     let exact = |x: f64| match left <= right {
         true => (x / end).clamp(left, right),
         false => [left, right][usize::from(x > end * left.midpoint(right))],

@@ -6,9 +6,8 @@ use super::{
 };
 use crate::fv::End;
 use crate::fv::functional::{extent, total_variation};
-use crate::models::scalar::specimens::{
-    BURGERS, MIRRORED, QUADRATIC, QUARTIC, contracts, distance, entropy_flux, integral, kruzhkov,
-};
+use crate::models::scalar::specimens::{BURGERS, MIRRORED, QUADRATIC, QUARTIC};
+use crate::models::trials::{contracts, distance, entropy_flux, integral, kruzhkov};
 use crate::property::Property::{Entropy, Other, Positivity, WellBalanced};
 use crate::property::{Claim, Draw, Trial};
 

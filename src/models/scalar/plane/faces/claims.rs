@@ -11,14 +11,13 @@ use super::operator::{Component, Method, Operator};
 use super::scheme::OnFaces;
 use crate::fv::functional::extent;
 use crate::fv::plane::{Grid, PlaneMesh, Triangulation};
-use crate::fv::{End, Evolution, Failure, Nearest, Profile, Shape};
+use crate::fv::{End, Failure, Nearest, Profile, Shape};
 use crate::input::Text;
 use crate::models::scalar::flow::Flow;
 use crate::models::scalar::plane::data::dot;
 use crate::models::scalar::source::Source;
-use crate::models::scalar::specimens::{
-    self, ANY, BURGERS, Laws, QUADRATIC, QUARTIC, Specimen, entropy_flux, kruzhkov,
-};
+use crate::models::scalar::specimens::{self, ANY, BURGERS, Laws, QUADRATIC, QUARTIC, Specimen};
+use crate::models::trials::{entropy_flux, kruzhkov, unit_step};
 use crate::property::Property::{Conservation, Entropy, Positivity, WellBalanced};
 use crate::property::{Claim, Draw, Step, Sum, Trial};
 
@@ -34,9 +33,9 @@ const BENT: &str = "law = 1; z = [0, 0, 0, 0, -1]; w = [1.5, 1.5, 1.5, 1.5, 1.52
 pub(in crate::models::scalar::plane) fn of(method: Method) -> Vec<Claim> {
     let on = |trial: fn(&mut Draw, Method) -> Trial| move |draw: &mut Draw| trial(draw, method);
     let balanced = !matches!(method, Method::Standard | Method::Split);
-    let if_balanced = |property, statement, state: &str, trial| match balanced {
-        true => Claim::proved(property, statement, on(trial)),
-        false => Claim::fails(property, statement, &format!("{DIP}; {state}"), on(trial)),
+    let if_balanced = |property, statement, state: &str, trial| {
+        Claim::proved(property, statement, on(trial))
+            .unless((!balanced).then_some(&format!("{DIP}; {state}")))
     };
     let mut claims = vec![
         Claim::proved(
@@ -171,8 +170,7 @@ impl Sample {
             End::Given(vec![Profile::new(shape, &["x", "y", "t"], Text::standalone("boundary", "u"))]);
         self.operator.conditions = vec![(String::new(), given); 4];
         let mut scheme = OnFaces::new(self.operator, self.mesh.clone(), extent(&u[count..]));
-        let dt =
-            scheme.courant_step(&u[..count], 0.0).unwrap_or(f64::NAN).min(10.0) * draw.real("cfl", 0.0..=1.0);
+        let dt = unit_step(&mut scheme, &u[..count]).min(10.0) * draw.real("cfl", 0.0..=1.0);
         Ok((Step::of(&mut scheme, &u[..count], dt)?, dt, Self { operator: scheme.operator, ..self }))
     }
 }

@@ -21,7 +21,7 @@ use crate::fv::{End, ScalarFunction, brief};
 use crate::input::InputError;
 use crate::models::Setup;
 use crate::models::scalar::flow::Flow;
-use crate::models::scalar::law::{CONSTANT, is_constant, states, unsuited};
+use crate::models::scalar::law::{CONSTANT, is_constant, states};
 use crate::models::scalar::source::Source;
 
 /// Where the data are not aligned, a state may be shifted by this many times the largest jump of the potential.
@@ -32,7 +32,7 @@ pub(super) fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
     case.room_for(34.0 * mesh.cell_count() as f64)?;
     let (cells, conditions, grid) = match &mesh {
         PlaneMesh::Grid(grid) => {
-            let sides = data::sides(case)?;
+            let sides = case.sides(data::SIDES)?;
             (
                 Cells::of_grid(grid, &sides),
                 Grid::SIDES.map(String::from).into_iter().zip(sides).collect(),
@@ -69,7 +69,7 @@ fn boundary(case: &Reader, mesh: &Triangulation) -> Result<(Conditions, Vec<usiz
             return Err(key.error(format!("the curve `{name}` is not on the boundary")));
         }
         edges.iter().for_each(|&edge| of_edges[edge] = of_edges[edge].min(conditions.len()));
-        conditions.push((name.to_owned(), data::condition(&key, false)?));
+        conditions.push((name.to_owned(), data::CURVES.read(&key)?));
     }
     if let Some([a, b]) =
         outer.iter().find(|&&edge| of_edges[edge] == usize::MAX).map(|&edge| mesh.ends(edge))
@@ -169,11 +169,10 @@ fn check_alignment(case: &Reader, data: &Data, operator: &mut Operator) -> Resul
         return Ok(());
     }
     if data.fluxes.iter().all(|flux| is_constant(flux, data.range)) {
-        return Err(unsuited(case, CONSTANT, "standard"));
+        return Err(case.unsuited(CONSTANT, "standard"));
     }
     if operator.components.len() > 1 {
-        return Err(unsuited(
-            case,
+        return Err(case.unsuited(
             "the data are misaligned: the two fluxes are not multiples of one function",
             "linearised",
         ));
@@ -183,9 +182,7 @@ fn check_alignment(case: &Reader, data: &Data, operator: &mut Operator) -> Resul
     };
     if let Some(cell) = (0..operator.cells.count()).find(is_misaligned) {
         let at = place(operator.cells.points[cell]);
-        return Err(unsuited(
-            case,
-            &format!(
+        return Err(case.unsuited(&format!(
                 "the data are misaligned: near {at} the potential changes across a face that runs along the flow"
             ),
             "linearised",

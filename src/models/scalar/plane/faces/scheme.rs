@@ -6,9 +6,9 @@ use rayon::prelude::*;
 
 use super::operator::{Method, Operator};
 use crate::expr::Scratch;
-use crate::fv::functional::extent;
+use crate::fv::functional::{extent, largest, max_norm};
 use crate::fv::plane::PlaneMesh;
-use crate::fv::sparse::{Pattern, SparseError, SparseLu, SparseMatrix};
+use crate::fv::sparse::{Pattern, SparseLu, SparseMatrix};
 use crate::fv::{Diagnostics, Evolution, Failure, Solution};
 use crate::models::scalar::law::EMPTY;
 use crate::models::scalar::plane::LEAST_SHARE;
@@ -152,7 +152,8 @@ impl Evolution for OnFaces {
 struct Implicit {
     /// The cell, its neighbour, and the weight of the source on each of those faces.
     links: Vec<(usize, usize, f64)>,
-    system: Option<(SparseMatrix, SparseLu)>,
+    matrix: Option<SparseMatrix>,
+    factors: SparseLu,
     start: Vec<f64>,
     correction: Vec<f64>,
 }
@@ -176,26 +177,20 @@ impl Implicit {
                 self.links.push((cell, face.other, 0.5 * dt * operator.weight(cell, face)));
             }
         }
-        let Some(&(first, ..)) = self.links.first() else { return Ok(()) };
-        let failed =
-            |error: SparseError| Failure::new(error.to_string()).in_cell(error.row().unwrap_or(first));
-        let (matrix, factors) = match &mut self.system {
-            Some(system) => system,
-            empty => {
-                let entries =
-                    pairs().map(|(cell, face)| (cell, face.other)).filter(|&(_, other)| other < old.len());
-                let matrix = SparseMatrix::new(Pattern::new(old.len(), entries));
-                let factors = SparseLu::new(&matrix).map_err(failed)?;
-                empty.insert((matrix, factors))
-            }
-        };
+        if self.links.is_empty() {
+            return Ok(());
+        }
+        let matrix = self.matrix.get_or_insert_with(|| {
+            let entries = pairs().map(|(cell, face)| (cell, face.other));
+            SparseMatrix::new(Pattern::new(old.len(), entries.filter(|&(_, other)| other < old.len())))
+        });
         new.clone_into(&mut self.start);
         for _ in 0..ITERATIONS {
             matrix.clear();
             self.correction.clear();
             self.correction.extend(self.start.iter().zip(&*new).map(|(start, u)| start - u));
             (0..old.len()).for_each(|cell| matrix.add(cell, cell, 1.0));
-            let mut size = self.start.iter().fold(0.0, |size, u| u.abs().max(size));
+            let mut size = max_norm(&self.start);
             for (cell, index, weight) in self
                 .links
                 .iter()
@@ -213,12 +208,11 @@ impl Implicit {
             if self.correction.iter().all(|residual| residual.abs() <= 1e-14 * size) {
                 return Ok(());
             }
-            factors.factorise(matrix).and_then(|()| factors.solve(&mut self.correction)).map_err(failed)?;
+            self.factors.factorise(matrix)?;
+            self.factors.solve(&mut self.correction)?;
             new.iter_mut().zip(&self.correction).for_each(|(u, correction)| *u += correction);
         }
-        let worst =
-            (0..old.len()).max_by(|&a, &b| self.correction[a].abs().total_cmp(&self.correction[b].abs()));
-        Err(Failure::new("Newton's method does not converge on the implicit source")
-            .in_cell(worst.unwrap_or(first)))
+        let (worst, _) = largest(self.correction.iter().copied());
+        Err(Failure::new("Newton's method did not converge on the implicit source").in_cell(worst))
     }
 }

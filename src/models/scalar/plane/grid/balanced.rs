@@ -47,7 +47,7 @@ impl Balanced<'_> {
             }
             Ok(shifted)
         };
-        let change = |axis: usize| {
+        let change = |axis: usize| -> Result<f64, Failure> {
             let (flux, across, upwind) = (&self.tables.fluxes[axis], 1 - axis, neighbours[axis]);
             let shifted = shift(axis, upwind, own)?;
             let entering = match self.full {

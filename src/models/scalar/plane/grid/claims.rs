@@ -8,9 +8,10 @@ use super::scheme::{Forcing, Method, OnGrid};
 use super::transverse::Tables;
 use crate::fv::functional::extent;
 use crate::fv::plane::Grid;
-use crate::fv::{End, Evolution, Failure};
+use crate::fv::{End, Failure};
 use crate::models::scalar::source::Source;
-use crate::models::scalar::specimens::{BURGERS, CUBIC, MIRRORED, QUARTIC, WAVY, distance};
+use crate::models::scalar::specimens::{BURGERS, CUBIC, MIRRORED, QUARTIC, WAVY};
+use crate::models::trials::{distance, unit_step};
 use crate::property::Property::{Conservation, Entropy, Other, Positivity, WellBalanced};
 use crate::property::{Check, Claim, Draw, Step, Sum, Trial};
 
@@ -213,7 +214,7 @@ impl Sample {
     /// Steps each of the `states` by one step that suits them all.
     fn steps<const N: usize>(&mut self, states: [&[f64]; N]) -> Result<Vec<Step>, Failure> {
         self.scheme.inflow = extent(&states.concat());
-        let dt = self.courant * self.scheme.courant_step(states[0], 0.0).unwrap_or(f64::NAN).min(10.0);
+        let dt = self.courant * unit_step(&mut self.scheme, states[0]).min(10.0);
         states.iter().map(|state| Step::of(&mut self.scheme, state, dt)).collect()
     }
 

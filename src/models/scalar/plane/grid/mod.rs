@@ -23,15 +23,15 @@ use crate::fv::plane::place;
 use crate::input::InputError;
 use crate::models::Setup;
 use crate::models::scalar::flow::Flow;
-use crate::models::scalar::law::{CONSTANT, is_constant, states, unsuited};
+use crate::models::scalar::law::{CONSTANT, is_constant, states};
 use crate::models::scalar::source::Source;
 
 pub(super) fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
-    let irregular = ["mesh.file", "mesh.grading"].iter().any(|key| case.key(key).given().is_some());
+    let irregular = ["mesh.file", "mesh.grading"].iter().any(|key| case.key(key).is_given());
     if irregular || case.key("mesh.triangles").or("false").flag()? {
-        return Err(unsuited(case, "this scheme needs a grid of equal rectangles", "standard"));
+        return Err(case.unsuited("this scheme needs a grid of equal rectangles", "standard"));
     }
-    let (grid, sides) = (case.uniform_grid()?, data::sides(case)?);
+    let (grid, sides) = (case.uniform_grid()?, case.sides(data::SIDES)?);
     let frame = &Frame::new(&grid, sides.clone());
     case.room_for(9.0 * frame.cells() as f64 + 50.0 * frame.shape[0] as f64)?;
     let ghosts = (0..4)
@@ -69,7 +69,7 @@ fn waves(case: &Reader, data: &Data, source: &Source, frame: &Frame) -> Result<W
     let factors = data.factors(case, source, (0..frame.cells()).map(|cell| frame.centre(cell)))?;
 
     if data.fluxes.iter().any(|flux| is_constant(flux, data.range)) {
-        return Err(unsuited(case, CONSTANT, "godunov"));
+        return Err(case.unsuited(CONSTANT, "godunov"));
     }
     // k at a place in the cell, given in half widths from its centre.
     let coefficient = |cell: usize, offsets: [f64; 2]| {
@@ -94,7 +94,7 @@ fn waves(case: &Reader, data: &Data, source: &Source, frame: &Frame) -> Result<W
     if let Some(sonic) = flows.iter().find_map(|flow| flow.choke(data.range)) {
         let reason =
             format!("the law is resonant: no steady state leaves its sonic point u = {}", brief(sonic));
-        return Err(unsuited(case, &reason, "godunov"));
+        return Err(case.unsuited(&reason, "godunov"));
     }
     Ok(Waves { flows, jumps, limiter: data.limiter })
 }
@@ -106,16 +106,14 @@ fn check_fluxes(case: &Reader, method: Method, Data { fluxes, range, .. }: &Data
     };
     let concave = find(&|flux, u, next| flux.speed(next) < flux.speed(u) - 1e-12 * flux.max_speed(*range));
     if let Some(u) = concave.filter(|_| !matches!(method, Method::Kinetic | Method::Strang | Method::Donor)) {
-        return Err(unsuited(
-            case,
+        return Err(case.unsuited(
             &format!("this scheme needs convex fluxes, and one is concave at u = {u}"),
             "kinetic",
         ));
     }
     match find(&|flux, u, _| flux.speed(u) < 0.0) {
         Some(u) if method.is_balanced() => {
-            return Err(unsuited(
-                case,
+            return Err(case.unsuited(
                 &format!("this scheme needs speeds >= 0, and one is negative at u = {u}"),
                 "linearised",
             ));
