@@ -56,7 +56,7 @@ fn in_the_plane() -> Outcome {
         "1000 x 1000 cells: million cell updates a second, on {} and on {} threads",
         threads[0], threads[1]
     );
-    for scheme in ["godunov", "kinetic", "strang", "donor-cell", "standard"] {
+    for scheme in ["godunov", "kinetic", "strang", "donor-cell", "engquist-osher"] {
         let case = Case::from_text(PLANE).set("scheme", scheme);
         let measure = |threads: usize| -> Outcome<_> {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
@@ -106,7 +106,7 @@ fn main() -> Outcome {
     in_the_plane()?;
     println!("Against size: cells, million cell updates a second, bytes a cell");
     // Each size has a process of its own, since the peak of memory never falls.
-    for scheme in ["interval", "godunov", "standard"] {
+    for scheme in ["interval", "godunov", "engquist-osher"] {
         for side in ["316", "1000", "3163"] {
             Command::new(std::env::current_exe()?).args([scheme, side]).status()?;
         }

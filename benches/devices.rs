@@ -30,8 +30,9 @@ fn step_time(case: &Case, steps: u32) -> Result<f64, Box<dyn Error>> {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let plane = Case::from_text(DIODE).set("mesh.cells", 200);
-    let line =
-        Case::from_text(certiflux::models::find("drift-diffusion")?.template()).set("mesh.cells", 1000);
+    let line = Case::from_text(certiflux::models::find("drift-diffusion")?.template())
+        .set("boundary.left.bias", 10)
+        .set("mesh.cells", 1000);
     for scheme in ["decoupled", "asymptotic-preserving"] {
         for (size, case, steps) in [("1000", &line, 2000), ("200 x 200", &plane, 10)] {
             let milliseconds = 1e3 * step_time(&case.clone().set("scheme", scheme), steps)?;

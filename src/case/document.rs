@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use super::Case;
+use super::{Case, renamed};
 use crate::expr::{Definitions, Formula, Kind};
 use crate::fv::Profile;
 use crate::input::{InputError, Source, Table, Text, Value, match_name, suggestion};
@@ -137,6 +137,24 @@ impl Node {
         format!("{section}.{key}")
     }
 
+    /// The value of a key of this table, without asking for it.
+    fn child(&self, name: &str) -> Option<&Self> {
+        let section = self.section()?;
+        Some(&section.entries[section.position(name)?].1)
+    }
+
+    /// The former and the present name of each key that was renamed in a `section` of this case.
+    fn renamed(&self, section: &str) -> impl Iterator<Item = [&'static str; 2]> {
+        renamed::pairs(self.child("model").map_or("", |model| model.text.as_str()), section)
+    }
+
+    /// The name under which this case holds a key, so that a setting replaces it under either of its names.
+    fn held_as<'a>(&self, section: &str, name: &'a str) -> &'a str {
+        let holds = |name: &str| self.child(section).is_some_and(|section| section.child(name).is_some());
+        let pair = self.renamed(section).find(|pair| pair.iter().any(|known| renamed::means(name, known)));
+        pair.into_iter().flatten().find(|other| !holds(name) && holds(other)).unwrap_or(name)
+    }
+
     /// Adds the names that occur in any string that is a formula.
     fn collect_names(&self, names: &mut HashSet<String>) {
         match &self.content {
@@ -209,7 +227,10 @@ impl Document {
         root.collect_names(&mut names);
         for (key, value) in &case.settings {
             let (label, path) = (format!("setting {key}"), root.path_of(key));
-            let path: Vec<&str> = path.splitn(8, '.').collect();
+            let mut path: Vec<&str> = path.splitn(8, '.').collect();
+            if let [section, name] = &mut path[..] {
+                *name = root.held_as(section, name);
+            }
             let value = (!value.trim().is_empty()).then(|| Node::setting(&label, value));
             if matches!(path[..], ["time", step] if STEP_KEYS.contains(&step)) && value.is_some() {
                 STEP_KEYS.iter().try_for_each(|other| root.set(&label, &["time", other], None))?;
@@ -219,8 +240,7 @@ impl Document {
         root.collect_names(&mut names);
 
         let mut definitions = Definitions::new();
-        let parameters =
-            root.section().and_then(|root| root.entries[root.position("parameters")?].1.section());
+        let parameters = root.child("parameters").and_then(Node::section);
         for (key, node) in parameters.iter().flat_map(|section| &section.entries) {
             if matches!(node.content, Content::Number | Content::String) {
                 match Formula::parse(node.text.clone()) {
@@ -236,6 +256,18 @@ impl Document {
         }
         let (files, signals) = (RefCell::default(), RefCell::default());
         Ok(Self { root, folder: case.folder.clone(), definitions: definitions.into(), files, signals, names })
+    }
+
+    /// The name under which the key `name` of a `section` is written: its former one, if the case has that.
+    ///
+    /// A case with both has a parameter of its own under one of them. It is the present name if formulas use that.
+    pub fn spelling<'a>(&self, section: &str, name: &'a str) -> &'a str {
+        let holds =
+            |name: &str| self.root.child(section).is_some_and(|section| section.child(name).is_some());
+        match self.root.renamed(section).find(|[_, present]| *present == name) {
+            Some([former, _]) if holds(former) && (!holds(name) || self.names.contains(name)) => former,
+            _ => name,
+        }
     }
 
     pub fn check_keys(&self) -> Result<(), InputError> {

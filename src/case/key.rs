@@ -28,6 +28,7 @@ impl Key {
 
     /// The key `name` of this table. The name may hold dots and spaces, as that of a physical group may.
     pub fn key(&self, name: &str) -> Self {
+        let name = self.document.spelling(&self.path, name);
         let node = self.node.as_ref().and_then(|node| node.section()?.ask(name)).cloned();
         let path = if self.path.is_empty() { name.into() } else { format!("{}.{name}", self.path) };
         let parent = self.node.as_ref().unwrap_or(&self.parent).clone();

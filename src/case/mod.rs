@@ -6,6 +6,7 @@ mod document;
 mod key;
 mod plane;
 mod reader;
+pub(crate) mod renamed;
 mod time;
 
 use std::fmt::Display;

@@ -47,7 +47,12 @@ impl Reader {
 
     /// The key `name` of `[parameters]`.
     pub fn parameter(&self, name: &str) -> Key {
-        self.key("parameters").key(name)
+        let key = self.key("parameters").key(name);
+        if key.name() != name && key.siblings().iter().any(|sibling| sibling == name) {
+            let former = key.name();
+            self.warn(format!("`{former}` is read as the former name of the key `{name}`, and `{name}` as a parameter of your own; rename one of them"));
+        }
+        key
     }
 
     /// `eps`, the small parameter of a stiff model: 1 by default, and 0 only for a scheme that `reaches_limit`.

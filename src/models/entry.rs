@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::case::Reader;
+use crate::case::{Reader, renamed};
 use crate::fv::Evolution;
 use crate::input::{InputError, match_name, suggestion};
 use crate::property::{Claim, Property};
@@ -39,7 +39,7 @@ impl Model {
 
     /// The scheme of that name.
     pub fn scheme(&self, name: &str) -> Result<&Scheme, InputError> {
-        find("scheme", name, &self.schemes, Scheme::name)
+        find("scheme", renamed::scheme(self.name, name), &self.schemes, Scheme::name)
     }
 }
 

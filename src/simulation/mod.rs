@@ -51,7 +51,11 @@ impl Simulation {
         let names: Vec<_> = models::catalogue().iter().map(Model::name).collect();
         let model = &models::catalogue()[reader.key("model").position_in(&names)?];
         let names: Vec<_> = model.schemes().iter().map(Scheme::name).collect();
-        let scheme = &model.schemes()[reader.key("scheme").position_in(&names)?];
+        let key = reader.key("scheme");
+        let scheme = match key.text().and_then(|name| model.scheme(name)) {
+            Ok(scheme) => scheme,
+            Err(_) => &model.schemes()[key.position_in(&names)?],
+        };
 
         let Setup { scheme: mut evolution, state } = (scheme.build)(&reader)?;
         let start = evolution.solution(&state);

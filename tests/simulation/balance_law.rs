@@ -1,16 +1,12 @@
 //! The cases of Amadori and Gosse (2013), Karlsen, Mishra and Risebro (2009) and Botchorishvili (2000). Values that
 //! the papers do not print come from an independent floating-point computation.
 
-use certiflux::simulation::{Case, Norms, Simulation};
+use certiflux::simulation::Case;
 
-use crate::support::{assert_close, example, orders, run};
+use crate::support::{assert_close, error, example, orders, run, start};
 
 fn case(name: &str, scheme: &str) -> Case {
     example(&format!("balance-law/{name}")).set("scheme", scheme)
-}
-
-fn error(case: &Case) -> Norms {
-    run(case).error("u").unwrap()
 }
 
 #[track_caller]
@@ -49,7 +45,7 @@ fn the_errors_of_the_n_wave() {
     ] {
         for (cells, expected) in [128, 256, 512].into_iter().zip(errors) {
             assert_close(
-                error(&case("n-wave", scheme).set("cells", cells).set("limiter", limiter)).l1,
+                error(&case("n-wave", scheme).set("cells", cells).set("sonic_limiter", limiter)).l1,
                 expected,
                 0.02,
             );
@@ -85,9 +81,9 @@ fn a_roll_wave_stands_still() {
 fn linear_waves_are_exact_at_courant_number_1() {
     for (scheme, cfl, expected) in [
         ("well-balanced", 1.0, 0.0),
-        ("centred", 1.0, 9.42e-3),
+        ("upwind", 1.0, 9.42e-3),
         ("well-balanced", 0.5, 2.545e-2),
-        ("centred", 0.5, 3.448e-2),
+        ("upwind", 0.5, 3.448e-2),
     ] {
         let solution =
             run(&example("linear-waves/travelling").set("scheme", scheme).set("cfl", cfl)).solution();
@@ -184,7 +180,7 @@ fn explicit_kinetic_schemes_stall_short_of_the_steady_state() {
     assert!((0.05..0.5).contains(&error(&long_steps("thresholded", 0.2, 20.0)).max));
     assert!(error(&long_steps("thresholded", 0.8, 20.0)).max > 0.1);
     for scheme in ["engquist-osher", "thresholded"] {
-        let mut simulation = Simulation::new(&long_steps(scheme, 2.0, 40.0)).unwrap();
+        let mut simulation = start(&long_steps(scheme, 2.0, 40.0));
         assert!(simulation.run().is_err() || simulation.error("u").unwrap().max > 1.0);
     }
 }

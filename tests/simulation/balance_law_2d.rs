@@ -4,25 +4,21 @@
 use std::f64::consts::PI;
 use std::fs;
 
-use certiflux::simulation::{Case, Norms, Simulation};
+use certiflux::simulation::Case;
 
-use crate::support::{assert_close, certiflux, example, orders, path, refusal, run, template};
+use crate::support::{
+    assert_all_close, assert_close, certiflux, error, example, failure, orders, path, refusal, run, template,
+};
 
 fn case(name: &str, scheme: &str) -> Case {
     example(&format!("balance-law-2d/{name}")).set("scheme", scheme)
-}
-
-fn error(case: &Case) -> Norms {
-    run(case).error("u").unwrap()
 }
 
 /// Checks the L1 errors of the schemes on a case, to a relative `tolerance`.
 #[track_caller]
 fn assert_errors<const N: usize>(case: &Case, schemes: [&str; N], expected: [f64; N], tolerance: f64) {
     let errors = schemes.map(|scheme| error(&case.clone().set("scheme", scheme)).l1);
-    let close =
-        errors.iter().zip(expected).all(|(error, expected)| (error - expected).abs() <= tolerance * expected);
-    assert!(close, "{schemes:?}: {errors:?}, not {expected:?}");
+    assert_all_close(&errors, &expected, tolerance);
 }
 
 fn quadrants() -> [Case; 5] {
@@ -115,7 +111,7 @@ fn humps_keep_their_bounds_under_any_flux() {
 #[test]
 fn equilibrium_schemes_reach_the_steady_state_on_triangles() {
     for (name, cfl, max, l1) in [("ridge", 0.35, 0.5021, 3.077), ("disc", 0.7, 0.3317, 0.2522)] {
-        let standard = error(&case(name, "standard").set("cfl", cfl));
+        let standard = error(&case(name, "engquist-osher").set("cfl", cfl));
         assert_close(standard.max, max, 0.01);
         assert_close(standard.l1, l1, 0.01);
         for scheme in ["equilibrium", "linearised", "fractional-step"] {
@@ -134,9 +130,14 @@ fn misaligned_data_converge_at_first_order() {
         (16, [0.00983, 0.00991, 0.00991], [0.00816, 0.0247, 0.0123]),
         (32, [0.00486, 0.00487, 0.00487], [0.00406, 0.0122, 0.00611]),
     ] {
-        let case = case("misaligned", "standard").set("cells", cells);
-        assert_errors(&case, ["standard", "linearised", "split"], slanted, 0.02);
-        assert_errors(&case.set("slant", 0), ["standard", "linearised", "fractional-step"], along, 0.02);
+        let case = case("misaligned", "engquist-osher").set("cells", cells);
+        assert_errors(&case, ["engquist-osher", "linearised", "split"], slanted, 0.02);
+        assert_errors(
+            &case.set("slant", 0),
+            ["engquist-osher", "linearised", "fractional-step"],
+            along,
+            0.02,
+        );
     }
 }
 
@@ -144,7 +145,7 @@ fn misaligned_data_converge_at_first_order() {
 fn every_scheme_converges_for_two_different_fluxes_and_a_varying_source() {
     // The steady state 1 + x + y^2/2, with a source that is made for it.
     let steady = "1 + x + y^2/2";
-    let case = case("misaligned", "standard")
+    let case = case("misaligned", "engquist-osher")
         .set("flux_y", "u^2/4 + u")
         .set("potential_y", "")
         .set("source", format!("u*(1 + y/2 + y/({steady}))"));
@@ -190,15 +191,15 @@ fn a_scheme_that_does_not_apply_names_one_that_does() {
     for (case, reason, other) in [
         (plane("godunov").set("flux_y", "sin(u)"), "convex", "kinetic"),
         (plane("well-balanced").set("initial.u", "x"), "speeds >= 0", "linearised"),
-        (plane("well-balanced").set("source", "sin(x*u)"), "k(x, y) g(u)", "standard"),
-        (case("disc", "strang"), "equal rectangles", "standard"),
+        (plane("well-balanced").set("source", "sin(x*u)"), "k(x, y) g(u)", "engquist-osher"),
+        (case("disc", "strang"), "equal rectangles", "engquist-osher"),
         (case("misaligned", "equilibrium").set("slant", 0), "misaligned", "linearised"),
     ] {
         let message = refusal(&case);
         assert!(message.contains(reason) && message.contains(&format!("`{other}`")), "{message}");
         run(&case.set("scheme", other).set("end", 0.05));
     }
-    assert!(refusal(&case("disc", "standard").set("boundary.rim", "")).contains("no condition at"));
+    assert!(refusal(&case("disc", "engquist-osher").set("boundary.rim", "")).contains("no condition at"));
     assert!(refusal(&plane("godunov").set("boundary.top", "periodic")).contains("`bottom` and `top`"));
 }
 
@@ -210,7 +211,7 @@ fn a_failure_names_its_time_cell_and_equation() {
         ("well-balanced", "-3", "resonant"),
     ] {
         let case = template("balance-law-2d").set("scheme", scheme).set("source", source);
-        let failure = Simulation::new(&case).unwrap().run().unwrap_err();
+        let failure = failure(&case);
         assert!(
             failure.to_string().contains(cause)
                 && failure.cell().is_some()

@@ -1,8 +1,8 @@
 //! Scalar laws as users write them: other sources and meshes, Rust functions, and what is refused.
 
-use certiflux::simulation::{Case, Simulation};
+use certiflux::simulation::Case;
 
-use crate::support::{assert_close, example, refusal, run, template};
+use crate::support::{assert_close, example, failure, refusal, run, start, template};
 
 fn case(scheme: &str) -> Case {
     template("balance-law").set("scheme", scheme)
@@ -125,10 +125,7 @@ fn a_scheme_that_does_not_apply_names_one_that_does() {
         refusal(&case("godunov").set("source", "1/(u - 1)"))
             .contains("source is not finite at u = 1, x = 0.025")
     );
-    assert!(
-        Simulation::new(&example("balance-law/stiff-shock")).unwrap().warnings()[0]
-            .contains("sonic point u = 0")
-    );
+    assert!(start(&example("balance-law/stiff-shock")).warnings()[0].contains("sonic point u = 0"));
 }
 
 #[test]
@@ -144,7 +141,7 @@ fn a_failure_names_its_time_cell_and_equation() {
             "no state has a flux",
         ),
     ] {
-        let failure = Simulation::new(&case).unwrap().run().unwrap_err();
+        let failure = failure(&case);
         assert!(failure.to_string().contains(cause), "{failure}");
         assert!(failure.time().is_some() && failure.cell().is_some() && failure.equation() == Some("u"));
     }

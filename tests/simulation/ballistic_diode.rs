@@ -3,15 +3,7 @@
 
 use certiflux::simulation::Case;
 
-use crate::support::{example, refusal, run};
-
-#[track_caller]
-fn assert_near(values: &[f64], known: &[f64], tolerance: f64) {
-    assert!(
-        values.len() == known.len() && values.iter().zip(known).all(|(a, b)| (a - b).abs() < tolerance),
-        "{values:?}"
-    );
-}
+use crate::support::{assert_near, assert_refusals, example, run};
 
 fn diode() -> Case {
     example("ballistic-diode/diode")
@@ -55,5 +47,8 @@ fn the_conservative_junction_converges_at_first_order() {
     let currents = [62, 126, 510]
         .map(|cells| run(&case.clone().set("mesh.cells", cells)).diagnostic("flux_right").unwrap());
     assert_near(&currents, &[0.268358, 0.264084, 0.260927], 2e-6);
-    assert!(refusal(&case.set("channel", "[0, 0.5]")).contains("two more on each side"));
+    assert_refusals(
+        &case,
+        &[("channel", "[0, 0.5]", "two more on each side"), ("boundary.left.rho", "-1", "not negative")],
+    );
 }

@@ -3,7 +3,7 @@
 
 use certiflux::simulation::{Case, Simulation, Solution};
 
-use crate::support::{assert_close, example, fitted_slope, refusal, run, template};
+use crate::support::{assert_close, example, field, fitted_slope, refusal, run, template};
 
 /// A system's velocities, its Maxwellians, their slopes on the background, and 1/eps.
 struct System<const N: usize, M> {
@@ -232,7 +232,7 @@ fn mirrored_shifted_and_spelt_out_systems_agree() {
         .set("time", "{ end = 2, steps = 400 }")
         .set("initial.u", "exp(-x^2)/3");
     let case = case.set("boundary.left", "periodic").set("boundary.right", "periodic");
-    let u = |case: Case| run(&case).solution().field("u").unwrap().to_vec();
+    let u = |case: Case| field(&run(&case), "u");
     let mirrored = u(case.clone().set("flux", "u^2 - u")).into_iter().rev().collect();
     let shifted = case
         .clone()

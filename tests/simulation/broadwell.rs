@@ -1,10 +1,8 @@
 //! The cases of Filbet and Rambaud. Their figures give no numbers, so the values come from an independent
 //! floating-point computation, and from the linearised equations.
 
-use certiflux::simulation::Simulation;
-
 use crate::support::{
-    assert_close, example, fitted_slope, refusal, run, template, two_grid_errors, value_at,
+    assert_close, example, failure, fitted_slope, refusal, run, start, template, two_grid_errors, value_at,
 };
 
 #[test]
@@ -29,7 +27,7 @@ fn the_scheme_converges_for_every_eps() {
 fn sound_is_damped_at_the_rate_of_the_linear_theory() {
     for (eps, rate, spacing) in [(0.5, 0.446, 1.066), (0.05, 0.126, 1.408), (0.005, 0.028, 1.414)] {
         let case = example("broadwell/sound-wave").set("eps", eps).set("mesh.cells", 400).set("time.end", 20);
-        let (mut simulation, mut sizes) = (Simulation::new(&case).unwrap(), Vec::new());
+        let (mut simulation, mut sizes) = (start(&case), Vec::new());
         while simulation.step().unwrap() {
             let size: f64 =
                 simulation.solution().field("rho").unwrap().iter().map(|rho| (rho - 1.0).abs()).sum();
@@ -74,5 +72,5 @@ fn gas_flows_into_a_vacuum_at_the_given_rate() {
 fn negative_densities_are_refused_or_stop_the_run() {
     assert!(refusal(&template("broadwell").set("initial.m", 0.5)).contains("|m| <= z <= rho"));
     let case = template("broadwell").set("boundary.right", "{ rho = 1, m = \"4*t\", z = 1 }");
-    assert_eq!(Simulation::new(&case).unwrap().run().unwrap_err().cell(), Some(399));
+    assert_eq!(failure(&case).cell(), Some(399));
 }

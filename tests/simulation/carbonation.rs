@@ -3,7 +3,7 @@
 
 use certiflux::simulation::{Case, Simulation};
 
-use crate::support::{assert_close, example, orders, refusal, run, template};
+use crate::support::{assert_close, coarsened, example, orders, refusal, run, start, template};
 
 fn front(simulation: &Simulation) -> f64 {
     simulation.diagnostic("front").unwrap()
@@ -36,8 +36,7 @@ fn errors(coarse: &Simulation, reference: &Simulation, field: &str) -> [f64; 2] 
         let values = simulation.solution().field(field).unwrap().to_vec();
         values[1..values.len() - 1].to_vec()
     });
-    let means =
-        fine.chunks(fine.len() / coarse.len()).map(|part| part.iter().sum::<f64>() / part.len() as f64);
+    let means = coarsened(&fine, coarse.len());
     let errors: Vec<f64> = coarse.iter().zip(means).map(|(value, mean)| (value - mean).abs()).collect();
     [
         (errors.iter().map(|e| e * e).sum::<f64>() / errors.len() as f64).sqrt(),
@@ -71,7 +70,7 @@ fn the_errors_of_table_2() {
 }
 
 fn one_step(scheme: &str, settings: &str) -> [Vec<f64>; 2] {
-    let common = "kappa_u=1 alpha=1 beta=1 gamma=1 mesh.cells=4 initial.front=1 initial.u=1 initial.v=1 \
+    let common = "diffusivity_u=1 alpha=1 beta=1 gamma=1 mesh.cells=4 initial.front=1 initial.u=1 initial.v=1 \
                   boundary.left.u=1 boundary.left.v=1 time.end=0.1 time.steps=1";
     let settings = common.split(' ').chain(settings.split(' ')).filter_map(|setting| setting.split_once('='));
     let solution =
@@ -84,15 +83,15 @@ fn one_step(scheme: &str, settings: &str) -> [Vec<f64>; 2] {
 fn single_steps_match_an_independent_computation() {
     let [u, v] = one_step(
         "scharfetter-gummel",
-        "mesh.cells=1 alpha=0 beta=10 kappa_u=0.01 kappa_v=0.01 time.end=1 initial.u=2",
+        "mesh.cells=1 alpha=0 beta=10 diffusivity_u=0.01 diffusivity_v=0.01 time.end=1 initial.u=2",
     );
     assert_close(u[1], 1.9141933, 1e-7);
     assert_close(v[1], 1.9074410, 1e-7);
-    let [u, v] = one_step("scharfetter-gummel", "kappa_v=0.1");
+    let [u, v] = one_step("scharfetter-gummel", "diffusivity_v=0.1");
     assert_close(u[5], 0.54614304, 1e-7);
     assert_close(v[5], 0.18732624, 1e-7);
-    assert_close(one_step("scharfetter-gummel", "beta=0 kappa_v=0.01")[1][5], 7.626e-7, 1e-4);
-    assert_close(one_step("centred", "beta=0 kappa_v=0.01")[1][5], -0.5138091, 1e-7);
+    assert_close(one_step("scharfetter-gummel", "beta=0 diffusivity_v=0.01")[1][5], 7.626e-7, 1e-4);
+    assert_close(one_step("centred", "beta=0 diffusivity_v=0.01")[1][5], -0.5138091, 1e-7);
 }
 
 #[test]
@@ -106,8 +105,7 @@ fn a_graded_mesh_and_growing_steps_find_the_same_front() {
 fn negative_data_are_refused_or_stop_the_run() {
     let message = refusal(&template("carbonation").set("initial.v", "0.25 - x"));
     assert!(message.contains("not negative") && message.contains("at x = 0.25"), "{message}");
-    let mut simulation =
-        Simulation::new(&template("carbonation").set("boundary.left.u", "cos(2*pi*t)")).unwrap();
+    let mut simulation = start(&template("carbonation").set("boundary.left.u", "cos(2*pi*t)"));
     let failure = simulation.run().unwrap_err();
     assert_eq!((failure.time(), failure.cell(), failure.equation()), (Some(0.25), Some(0), Some("u")));
 }

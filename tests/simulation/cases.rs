@@ -2,9 +2,9 @@
 
 use std::fs;
 
-use certiflux::simulation::{Case, Simulation};
+use certiflux::simulation::Case;
 
-use crate::support::{assert_close, refusal, run, template};
+use crate::support::{assert_close, path, refusal, run, start, template, warnings};
 
 fn text() -> &'static str {
     certiflux::models::find("carbonation").unwrap().template()
@@ -17,7 +17,7 @@ fn front(case: &Case) -> f64 {
 #[test]
 fn each_mistake_is_named_and_placed() {
     for (written, slip, place, cause) in [
-        ("kappa_u =", "kapa_u =", "case:5:", "is `kapa_u` meant to be `kappa_u`?"),
+        ("diffusivity_u =", "difusivity_u =", "case:5:", "is `difusivity_u` meant to be `diffusivity_u`?"),
         ("cells = 100", "cells = 100\ngradng = 1", "case:14:1", "did you mean `grading`?"),
         ("gamma = 6.5", "gamma = 6.5\nunused = 1", "case:11:1", "unknown key `unused`"),
         ("[time]", "[exat]\nu = 1\n[time]", "case:24:2", "did you mean `exact`?"),
@@ -109,6 +109,78 @@ fn a_written_solution_can_start_another_run() {
     let first = run(&frozen);
     first.write(folder.path()).unwrap();
     let file = format!("'{}'", folder.path().join("solution.csv").display());
-    let second = Simulation::new(&frozen.set("initial.u", &file).set("initial.v", &file)).unwrap();
+    let second = start(&frozen.set("initial.u", &file).set("initial.v", &file));
     assert!(second.solution().difference(&first.solution(), "v").unwrap().max < 1e-3);
+}
+
+#[test]
+fn former_names_mean_what_the_present_ones_do() {
+    let result = |case: &Case| {
+        let mut simulation = start(case);
+        simulation.step().unwrap();
+        let errors: Vec<_> = simulation.errors().into_iter().map(|(_, norms)| norms).collect();
+        format!("{:?} {errors:?} {:?}", simulation.diagnostics(), simulation.warnings())
+    };
+    let printed = |model| certiflux::models::find(model).unwrap().template();
+    let dip = "scheme = 'well-balanced-sonic'\nparameters = { flux = 'u^2/2', source = 'u', potential = 'sin(9*x)', sonic_limiter = true }\n\
+mesh = { domain = [0, 1], cells = 9 }\ninitial.u = 'max(x - 0.5, 0)'\nboundary.all = 'outflow'\ntime.end = 1\nmodel = 'balance-law'";
+    let fan = fs::read_to_string(path("examples/cases/balance-law-2d/amplified-fan.toml")).unwrap();
+    let exact = format!("{}[exact]\nU = 1\ncurrent = 2\n", printed("ballistic-diode"));
+    for (text, names) in [
+        (dip, &[["sonic_limiter", "limiter"]][..]),
+        (&fan, &[["sonic_limiter", "limiter"]]),
+        (&exact, &[["\ncurrent =", "\nJ ="]]),
+        (printed("carbonation"), &[["diffusivity_", "kappa_"]]),
+        (printed("convection-diffusion"), &[["diffusivity =", "eps ="]]),
+        (printed("quantum-spin-2d"), &[["potential1", "external1"], ["potential2", "External2"]]),
+    ] {
+        let former =
+            names.iter().fold(text.to_owned(), |text, [present, former]| text.replace(present, former));
+        assert_ne!(former, text);
+        assert_eq!(result(&Case::from_text(&former)), result(&Case::from_text(text)), "{names:?}");
+    }
+    for [model, present, former] in [
+        ["balance-law-2d", "engquist-osher", "standard"],
+        ["drift-diffusion", "asymptotic-preserving-fitted", "fitted-asymptotic-preserving"],
+        ["linear-waves", "upwind", "centred"],
+    ] {
+        let with = |scheme| result(&Case::from_text(printed(model)).set("scheme", scheme));
+        assert_eq!(with(former), with(present));
+    }
+
+    // A setting replaces a key under either name, and a parameter of the user's own may have the other.
+    let text = printed("convection-diffusion");
+    let (present, former) = (Case::from_text(text), Case::from_text(&text.replace("diffusivity =", "eps =")));
+    let expected = result(&present.clone().set("diffusivity", 0.5));
+    assert_eq!(result(&present.set("eps", 0.5)), expected);
+    assert_eq!(result(&former.set("diffusivity", 0.5)), expected);
+    let with = |keys| Case::from_text(&text.replace("diffusivity = 0.01", keys));
+    assert_eq!(result(&with("eps = 0.25\ndiffusivity = '2*eps'")), expected);
+    let both = with("diffusivity = 0.25\neps = '2*diffusivity'");
+    assert_eq!(run(&both).diagnostics(), run(&with("diffusivity = 0.5")).diagnostics());
+    assert!(warnings(&both).contains("rename one"));
+}
+
+#[test]
+fn all_stands_for_the_sides_that_are_left_out() {
+    for (model, word) in [("jin-xin", "outflow"), ("broadwell", "wall"), ("radiative-transfer", "wall")] {
+        let named = template(model).set("boundary.right", word).set("time.end", 0.01);
+        let others = named.clone().set("boundary.right", "").set("boundary.all", word);
+        assert_eq!(run(&others).diagnostics(), run(&named).diagnostics());
+    }
+    start(&template("drift-diffusion").set("boundary.right", "").set("boundary.all", "wall"));
+    assert!(refusal(&template("jin-xin").set("boundary.left", "periodic")).contains("`left` and `right`"));
+}
+
+#[test]
+fn means_over_the_cells_hold_the_exact_mass() {
+    for (model, key) in
+        [("balance-law", "u"), ("bgk", "u"), ("broadwell", "rho"), ("jin-xin", "u"), ("kerr-debye", "d")]
+    {
+        let case = template(model)
+            .set("mesh", "{ domain = [0, 1], cells = 2 }")
+            .set(&format!("initial.{key}"), "x^2");
+        assert_close(start(&case).diagnostic("mass").unwrap(), 5.0 / 16.0, 1e-14);
+        assert_close(start(&case.set("initial.means", true)).diagnostic("mass").unwrap(), 1.0 / 3.0, 1e-14);
+    }
 }

@@ -4,7 +4,7 @@ use certiflux::interval::{Enclosure, Interval};
 use certiflux::simulation::Simulation;
 use certiflux::{Options, Proof, dpcm};
 
-use crate::support::{assert_close, example, orders, refusal, run, template};
+use crate::support::{assert_close, assert_refusals, example, orders, run, start, template};
 
 fn certify(changes: &[(&str, &str)]) -> Proof {
     let parameters = changes
@@ -98,7 +98,7 @@ fn a_step_in_the_potential_leads_from_one_wave_to_another() {
 
 #[test]
 fn a_layer_that_dissolves_stops_the_run() {
-    let mut simulation = Simulation::new(&template("dpcm").set("va", -0.5).set("mesh.cells", 20)).unwrap();
+    let mut simulation = start(&template("dpcm").set("va", -0.5).set("mesh.cells", 20));
     let message = simulation.run().unwrap_err().to_string();
     assert!(message.ends_with("in the equation for ell: the oxide layer has dissolved"), "{message}");
     assert!((0.0..1e-4).contains(&simulation.diagnostic("ell").unwrap()));
@@ -106,13 +106,13 @@ fn a_layer_that_dissolves_stops_the_run() {
 
 #[test]
 fn unphysical_data_are_refused() {
-    for (key, value, cause) in [
-        ("T", "-3", "must be positive"),
-        ("current", "0", "not both"),
-        ("Gama0", "1", "did you mean `Gamma0`"),
-        ("initial.P", "1 - 2*x", "not negative"),
-    ] {
-        let message = refusal(&template("dpcm").set(key, value));
-        assert!(message.contains(cause), "{message}");
-    }
+    assert_refusals(
+        &template("dpcm"),
+        &[
+            ("T", "-3", "must be positive"),
+            ("current", "0", "not both"),
+            ("Gama0", "1", "did you mean `Gamma0`"),
+            ("initial.P", "1 - 2*x", "not negative"),
+        ],
+    );
 }

@@ -3,16 +3,12 @@
 
 use certiflux::simulation::{Case, Simulation};
 
-use crate::support::{assert_close, example, orders, refusal, run, template};
+use crate::support::{assert_close, example, failure, field, orders, refusal, run, template, warnings};
 
 fn junction(name: &str, scheme: &str, debye_squared: f64) -> Simulation {
     run(&example(&format!("drift-diffusion/{name}-junction"))
         .set("scheme", scheme)
         .set("debye_length", debye_squared.sqrt()))
-}
-
-fn field(simulation: &Simulation, name: &str) -> Vec<f64> {
-    simulation.solution().field(name).unwrap().to_vec()
 }
 
 /// The relative distance in L2, on equal cells.
@@ -47,7 +43,7 @@ fn the_quasi_neutral_limit_is_reached_and_is_symmetric() {
         ("smooth", "implicit", [0.109293865, 1.813120577]),
         ("abrupt", "asymptotic-preserving", [0.058122579, 1.176052803]),
         ("abrupt", "implicit", [0.017300804, -0.034601610]),
-        ("abrupt", "fitted-asymptotic-preserving", [0.017300804, -0.034601610]),
+        ("abrupt", "asymptotic-preserving-fitted", [0.017300804, -0.034601610]),
     ] {
         for debye_squared in [1e-14, 0.0] {
             let simulation = junction(name, scheme, debye_squared);
@@ -163,11 +159,20 @@ fn a_failed_solve_names_its_time_cell_and_equation() {
         .set("initial", "{ N = 0, P = 0 }")
         .set("boundary.left", empty)
         .set("boundary.right", empty);
-    let failure = Simulation::new(&case).unwrap().run().unwrap_err();
+    let failure = failure(&case);
     assert!(
         failure.time() == Some(0.0)
             && failure.cell().is_some()
             && failure.equation() == Some("the potential"),
         "{failure}"
     );
+}
+
+#[test]
+fn contacts_that_are_not_at_rest_are_outside_the_claim_on_entropy() {
+    let case = template("drift-diffusion");
+    for (left, right, warns) in [("3", "3", false), ("3", "0", true), ("t", "0", true)] {
+        let text = warnings(&case.clone().set("boundary.left.bias", left).set("boundary.right.bias", right));
+        assert_eq!(text.contains("thermal equilibrium"), warns, "{left}, {right}: {text}");
+    }
 }

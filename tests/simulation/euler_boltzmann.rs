@@ -3,17 +3,13 @@
 
 use certiflux::simulation::{Case, Simulation};
 
-use crate::support::{assert_close, example, refusal, run, template};
+use crate::support::{assert_all_close, assert_close, assert_refusals, example, run, start, template};
 
 /// The fields u, p + Te n and n in the cell that holds x.
 fn at(simulation: &Simulation, x: f64) -> [f64; 3] {
     let solution = simulation.solution();
     let cell = (x * solution.x().len() as f64) as usize;
     ["u", "total_pressure", "n"].map(|name| solution.field(name).unwrap()[cell])
-}
-
-fn assert_all_close(values: [f64; 3], expected: [f64; 3], tolerance: f64) {
-    values.into_iter().zip(expected).for_each(|(value, expected)| assert_close(value, expected, tolerance));
 }
 
 fn energy_gained(simulation: &Simulation) -> f64 {
@@ -30,7 +26,7 @@ fn the_riemann_problem_of_section_6_1() {
     ] {
         let case = example("euler-boltzmann/riemann").set("scheme", scheme);
         let simulation = run(&case.set("initial.p", format!("if(x < 0.5, 999, {right})")));
-        assert_all_close(at(&simulation, 0.6), plateau, 1e-3);
+        assert_all_close(&at(&simulation, 0.6), &plateau, 1e-3);
         assert_close(energy_gained(&simulation), gained, 0.02);
         assert_eq!(simulation.warnings().len(), usize::from(right < 0.0));
         let solution = simulation.solution();
@@ -47,10 +43,10 @@ fn the_riemann_problem_of_section_6_1() {
 fn only_the_energy_conserving_scheme_finds_the_shock() {
     let (exact, case) = ([1.81395, 5.64845, 3.61549], example("euler-boltzmann/shock"));
     let conserving = at(&run(&case), 0.7265);
-    assert_all_close(conserving, [1.8169, 5.6605, 3.594], 1e-3);
-    assert_all_close(conserving, exact, 0.01);
+    assert_all_close(&conserving, &[1.8169, 5.6605, 3.594], 1e-3);
+    assert_all_close(&conserving, &exact, 0.01);
     let paper = run(&case.set("scheme", "implicit"));
-    assert_all_close(at(&paper, 0.7265), [1.8269, 5.6195, 3.791], 1e-3);
+    assert_all_close(&at(&paper, 0.7265), &[1.8269, 5.6195, 3.791], 1e-3);
     assert_close(energy_gained(&paper), -0.069, 0.02);
 }
 
@@ -58,7 +54,7 @@ fn only_the_energy_conserving_scheme_finds_the_shock() {
 #[ignore = "slow"]
 fn a_finer_mesh_does_not_mend_the_shock() {
     let fine = run(&example("euler-boltzmann/shock").set("scheme", "implicit").set("mesh.cells", 1600));
-    assert_all_close(at(&fine, 0.7265), [1.8269, 5.6201, 3.821], 1e-3);
+    assert_all_close(&at(&fine, 0.7265), &[1.8269, 5.6201, 3.821], 1e-3);
 }
 
 #[test]
@@ -98,8 +94,8 @@ fn one_step_serves_every_eps_from_1_to_1e_minus_12() {
         assert!(column("entropy").windows(2).all(|pair| pair[1] <= pair[0]), "{eps}");
         assert_close(column("mass")[16], 1.0, 1e-13);
         if eps < 2e-6 {
-            assert_close(column("pressure_spread")[1] / eps, 39.89, 1e-3);
-            assert_close(column("velocity_spread")[2] / eps, 302.1, 1e-3);
+            assert_close(column("spread_total_pressure")[1] / eps, 39.89, 1e-3);
+            assert_close(column("spread_u")[2] / eps, 302.1, 1e-3);
         }
     }
 }
@@ -116,7 +112,7 @@ fn the_linear_iteration_agrees_with_newton_or_says_that_it_diverged() {
         assert!(iteration.difference(&newton, name).unwrap().max < 1e-8);
     }
     let case = ripple("linear-iteration").set("gamma", 1.4).set("electron_temperature", 0.5);
-    let mut simulation = Simulation::new(&case).unwrap();
+    let mut simulation = start(&case);
     assert_eq!(simulation.warnings().len(), 1);
     let failure = simulation.run().unwrap_err();
     assert!(failure.to_string().contains("linear iteration") && failure.cell().is_some(), "{failure}");
@@ -124,7 +120,7 @@ fn the_linear_iteration_agrees_with_newton_or_says_that_it_diverged() {
 
 #[test]
 fn the_explicit_control_gains_energy_and_stops_on_a_negative_value() {
-    let mut simulation = Simulation::new(&ripple("explicit")).unwrap();
+    let mut simulation = start(&ripple("explicit"));
     let failure = simulation.run().unwrap_err();
     assert!(failure.to_string().contains("not positive") && failure.cell().is_some(), "{failure}");
     assert!(energy_gained(&simulation) > 0.0 && simulation.diagnostic("minimum").unwrap() > 0.0);
@@ -132,12 +128,12 @@ fn the_explicit_control_gains_energy_and_stops_on_a_negative_value() {
 
 #[test]
 fn data_without_a_meaning_are_refused() {
-    for (key, value, cause) in [
-        ("initial.n", "max(x - 0.5, 0)", "is empty"),
-        ("initial.p", "-2", "total pressure"),
-        ("eps", "0", "positive"),
-    ] {
-        let message = refusal(&template("euler-boltzmann").set(key, value));
-        assert!(message.contains(cause), "{message}");
-    }
+    assert_refusals(
+        &template("euler-boltzmann"),
+        &[
+            ("initial.n", "max(x - 0.5, 0)", "is empty"),
+            ("initial.p", "-2", "total pressure"),
+            ("eps", "0", "positive"),
+        ],
+    );
 }

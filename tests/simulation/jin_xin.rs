@@ -1,9 +1,11 @@
 //! The cases of Berthon, Chalons and Turpault (2012), and those of Filbet and Rambaud. Their figures give no numbers,
 //! so the values come from an independent floating-point computation. The long runs of this model are in bgk.rs.
 
-use certiflux::simulation::{Case, Simulation};
+use certiflux::simulation::Case;
 
-use crate::support::{assert_close, example, refusal, run, template, two_grid_errors};
+use crate::support::{
+    assert_close, coarsened, example, failure, field, refusal, run, template, two_grid_errors,
+};
 
 fn case(name: &str) -> Case {
     example(&format!("jin-xin/{name}"))
@@ -16,19 +18,13 @@ fn variants(case: &Case) -> [Case; 3] {
 }
 
 fn reference(case: &Case) -> Vec<f64> {
-    run(&case.clone().set("scheme", "splitting").set("mesh.cells", 6400))
-        .solution()
-        .field("u")
-        .unwrap()
-        .to_vec()
+    field(&run(&case.clone().set("scheme", "splitting").set("mesh.cells", 6400)), "u")
 }
 
 /// The L1 distance from u to the means of a finer solution.
 fn l1(case: &Case, reference: &[f64]) -> f64 {
     let solution = run(case).solution();
-    let means = reference
-        .chunks(reference.len() / solution.x().len())
-        .map(|part| part.iter().sum::<f64>() / part.len() as f64);
+    let means = coarsened(reference, solution.x().len());
     solution
         .field("u")
         .unwrap()
@@ -191,6 +187,6 @@ fn a_scheme_refuses_equations_that_it_cannot_solve() {
         assert!(message.contains(cause), "{message}");
     }
     assert!(run(&template("jin-xin").set("speed", 0.9)).warnings()[0].contains("too slow"));
-    let failure = Simulation::new(&template("jin-xin").set("eps", "0.1 - t")).unwrap().run().unwrap_err();
+    let failure = failure(&template("jin-xin").set("eps", "0.1 - t"));
     assert_eq!((failure.cell(), failure.equation()), (Some(0), Some("v")));
 }

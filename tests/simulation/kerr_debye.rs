@@ -1,9 +1,9 @@
 //! The cases of Aregba-Driollet and Berthon (2008), against exact Riemann solutions and shock profiles. The errors
 //! come from an independent floating-point computation; the paper's own agree for `exact-source` at first order.
 
-use certiflux::simulation::{Case, Simulation};
+use certiflux::simulation::Case;
 
-use crate::support::{assert_close, example, refusal, run, template, value_at};
+use crate::support::{assert_close, example, failure, refusal, run, template, value_at};
 
 fn bisect(mut low: f64, mut high: f64, increasing: impl Fn(f64) -> f64) -> f64 {
     for _ in 0..60 {
@@ -183,6 +183,6 @@ fn every_scheme_converges_to_one_solution_between_conductors() {
 fn a_negative_susceptibility_is_refused_or_stops_the_run() {
     assert!(refusal(&template("kerr-debye").set("initial.chi", "x")).contains("not negative"));
     let case = template("kerr-debye").set("scheme", "well-balanced").set("eps", 0).set("order", 1);
-    let failure = Simulation::new(&case.set("initial.chi", 5).set("time.cfl", 2)).unwrap().run().unwrap_err();
+    let failure = failure(&case.set("initial.chi", 5).set("time.cfl", 2));
     assert_eq!((failure.time(), failure.equation()), (Some(0.0), Some("chi")));
 }

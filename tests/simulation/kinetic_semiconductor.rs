@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 
 use certiflux::simulation::{Case, Simulation};
 
-use crate::support::{assert_close, example, refusal, run, template, value_at};
+use crate::support::{assert_close, assert_near, assert_refusals, example, run, start, template, value_at};
 
 fn case(name: &str) -> Case {
     example(&format!("kinetic-semiconductor/{name}"))
@@ -13,10 +13,8 @@ fn case(name: &str) -> Case {
 
 #[track_caller]
 fn assert_density(simulation: &Simulation, points: &[f64], expected: &[f64], tolerance: f64) {
-    for (&x, expected) in points.iter().zip(expected) {
-        let rho = value_at(simulation, "rho", x);
-        assert!((rho - expected).abs() <= tolerance, "{rho} is not {expected} at x = {x}");
-    }
+    let found: Vec<f64> = points.iter().map(|&x| value_at(simulation, "rho", x)).collect();
+    assert_near(&found, expected, tolerance);
 }
 
 const POINTS: [f64; 4] = [0.1, 0.25, 0.5, 0.75];
@@ -87,7 +85,7 @@ fn the_stable_step_is_shortest_when_eps_is_near_dx() {
         [(1.0, 3.4697), (0.1, 0.4085), (0.03, 0.2196), (0.01, 0.7133), (0.001, 0.9970), (0.0, 1.0)]
     {
         let case = case("boundary-layer").set("potential", 0).set("velocities", 8).set("eps", eps);
-        let mut simulation = Simulation::new(&case.set("time", "{ end = 1, cfl = 1 }")).unwrap();
+        let mut simulation = start(&case.set("time", "{ end = 1, cfl = 1 }"));
         simulation.step().unwrap();
         assert_close(simulation.time(), 0.01 * step, 3e-4);
     }
@@ -134,14 +132,14 @@ fn a_steep_potential_makes_only_the_papers_scheme_grow() {
 
 #[test]
 fn data_outside_the_model_are_refused() {
-    for (key, value, cause) in [
-        ("velocities", "7", "even"),
-        ("kernel", "exp(v - w)", "symmetric"),
-        ("kernel", "v*w", "positive"),
-        ("boundary.right.psi", "v", "not negative"),
-        ("boundary.right", "periodic", "both ends"),
-    ] {
-        let message = refusal(&template("kinetic-semiconductor").set(key, value));
-        assert!(message.contains(cause), "{message}");
-    }
+    assert_refusals(
+        &template("kinetic-semiconductor"),
+        &[
+            ("velocities", "7", "even"),
+            ("kernel", "exp(v - w)", "symmetric"),
+            ("kernel", "v*w", "positive"),
+            ("boundary.right.psi", "v", "not negative"),
+            ("boundary.right", "periodic", "periodic, or neither is"),
+        ],
+    );
 }

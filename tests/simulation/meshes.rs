@@ -3,10 +3,10 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use certiflux::simulation::{Case, Simulation};
+use certiflux::simulation::Case;
 use serde_json::Value;
 
-use crate::support::{assert_close, certiflux, path, run};
+use crate::support::{assert_close, certiflux, path, run, warnings};
 
 fn describe(file: &Path) -> Value {
     let output = certiflux().arg("mesh").arg(file).arg("--json").assert().success();
@@ -77,7 +77,7 @@ fn an_unsuitable_mesh_is_reported_and_still_gives_ohms_law() {
             .set("boundary.in", "{ N = 2, P = 0, psi = 3 }")
             .set("boundary.out", "{ N = 2, P = 0, psi = 0 }")
             .set("time.steady", true);
-        let warnings = Simulation::new(&case).unwrap().warnings().concat();
+        let warnings = warnings(&case);
         assert_eq!(warnings.contains("does not suit two-point fluxes"), !suits);
         let simulation = run(&case);
         assert_close(simulation.diagnostic("current_out").unwrap(), 6.0, 1e-9);

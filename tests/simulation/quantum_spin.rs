@@ -3,7 +3,7 @@
 
 use certiflux::simulation::{Case, Simulation};
 
-use crate::support::{assert_close, example, refusal, run};
+use crate::support::{assert_close, assert_near, example, failure, refusal, run};
 
 fn relaxation() -> Case {
     example("quantum-spin-2d/relaxation")
@@ -23,7 +23,7 @@ fn check(cells: usize, [eps, alpha]: [f64; 2], known: [f64; 4], distance: f64) {
     assert!(energies.is_sorted_by(|a, b| a > b));
     let centre = total_density(&run(&stationary))[cells / 2 * (cells + 2)];
     let ours = [energies[0], energies[20], simulation.diagnostic("polarisation").unwrap(), centre];
-    assert!(ours.iter().zip(known).all(|(a, b)| (a - b).abs() < 1e-7), "{ours:?}");
+    assert_near(&ours, &known, 1e-7);
     let limit = total_density(&run(&stationary.set("initial.mass", "")));
     let squares: f64 = total_density(&simulation).iter().zip(limit).map(|(a, b)| (a - b).powi(2)).sum();
     assert_close(squares.sqrt() / cells as f64, distance, 1e-3);
@@ -56,7 +56,7 @@ fn it_does_so_on_the_papers_finest_grid() {
 fn the_explicit_scheme_is_stable_only_below_its_limit() {
     let case = |dt: f64| relaxation().set("scheme", "explicit").set("time.dt", dt).set("time.end", 60.0 * dt);
     assert_close(run(&case(3e-4)).diagnostic("entropy").unwrap(), -2.60020645, 1e-7);
-    let failure = Simulation::new(&case(5e-4)).unwrap().run().unwrap_err();
+    let failure = failure(&case(5e-4));
     assert!(failure.to_string().contains("no longer positive") && failure.cell().is_some(), "{failure}");
     assert!((20.0..30.0).contains(&(failure.time().unwrap() / 5e-4)), "{failure}");
 }

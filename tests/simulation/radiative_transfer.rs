@@ -3,7 +3,7 @@
 
 use certiflux::simulation::{Case, Simulation};
 
-use crate::support::{assert_close, example, refusal, run, template, value_at};
+use crate::support::{assert_close, example, failure, refusal, run, template, value_at};
 
 fn case(name: &str, scheme: &str, power: i32) -> Case {
     example(&format!("radiative-transfer/{name}")).set("scheme", scheme).set("eps", 0.5_f64.powi(power))
@@ -26,7 +26,7 @@ fn the_heat_wave_tends_to_its_limit() {
         let simulation = run(&case("heat-wave", "asymptotic-preserving", power));
         assert_close(l1(&simulation), error, 1e-3);
         assert_close(value_at(&simulation, "rho", 0.61), rho, 5e-6);
-        assert_close(simulation.diagnostic("anisotropy").unwrap() * 2_f64.powi(power), anisotropy, 1e-4);
+        assert_close(simulation.diagnostic("deviation").unwrap() * 2_f64.powi(power), anisotropy, 1e-4);
     }
 }
 
@@ -117,5 +117,5 @@ fn a_negative_opacity_is_refused_or_stops_the_run() {
     assert!(refusal(&case.clone().set("opacity", "rho")).contains("vanishes"));
     assert!(refusal(&case.clone().set("initial.f", 1)).contains("not both"));
     let case = case.set("scheme", "exponential").set("eps", 1).set("opacity", "2 - rho").set("source", 10);
-    assert_eq!(Simulation::new(&case).unwrap().run().unwrap_err().equation(), Some("rho"));
+    assert_eq!(failure(&case).equation(), Some("rho"));
 }

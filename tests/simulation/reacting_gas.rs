@@ -3,7 +3,7 @@
 
 use certiflux::simulation::{Case, Simulation};
 
-use crate::support::{assert_close, example, orders, refusal, run, template};
+use crate::support::{assert_close, assert_refusals, example, failure, field, orders, run, template};
 
 const BALANCED: [&str; 4] = ["weno-roe", "symmetric-tvd", "harten-yee", "predictor-corrector"];
 const UNBALANCED: [&str; 4] = ["weno-lax-friedrichs", "weno-components", "muscl", "rusanov"];
@@ -13,10 +13,6 @@ fn on_nodes(name: &str, scheme: &str, length: f64, cells: u32) -> Case {
     let half = 0.5 * length / f64::from(cells);
     let case = example(&format!("reacting-gas/{name}")).set("scheme", scheme).set("mesh.cells", cells);
     case.set("mesh.domain", format!("{:?}", [-half, length - half]))
-}
-
-fn field(simulation: &Simulation, name: &str) -> Vec<f64> {
-    simulation.solution().field(name).unwrap().to_vec()
 }
 
 #[test]
@@ -188,13 +184,12 @@ fn walls_keep_the_gas_in_and_a_given_end_feeds_it() {
 
 #[test]
 fn a_negative_density_or_temperature_stops_the_run_where_it_appears() {
-    let failure = |case: &Case| Simulation::new(case).unwrap().run().unwrap_err();
     let parting =
         example("reacting-gas/sod").set("initial", r#"{ rho = 1, v = "if(x < 0.5, -3, 3)", p = 1 }"#);
     let vacuum = failure(&parting);
     assert!(vacuum.to_string().contains("not positive") && vacuum.time().unwrap() < 0.01, "{vacuum}");
     assert!(vacuum.cell().unwrap().abs_diff(100) < 4, "{vacuum}");
-    assert!(run(&parting.set("scheme", "rusanov")).diagnostic("least_temperature").unwrap() > 0.0);
+    assert!(run(&parting.set("scheme", "rusanov")).diagnostic("minimum_T").unwrap() > 0.0);
 
     let tube = r#"{ rho_O = "if(x < 0.5, 0.1, 0)", rho_O2 = "if(x < 0.5, 0, 0.05)", rho_N2 = "if(x < 0.5, 0.9, 0.075)", p = "if(x < 0.5, 1e5, 1e4)" }"#;
     let mixing = example("reacting-gas/smooth").set("initial", tube);
@@ -205,17 +200,17 @@ fn a_negative_density_or_temperature_stops_the_run_where_it_appears() {
 
 #[test]
 fn faults_in_the_chemistry_are_refused() {
-    for (key, value, cause) in [
-        ("parameters.reactions.dissociation.moles.O", "1", "does not conserve mass"),
-        ("parameters.reactions.dissociation.moles.NO", "1", "no species `NO`"),
-        ("parameters.reactions.dissociation.rate", "c_NO", "c_NO"),
-        ("parameters.species.O.gamma", "1", "above 1"),
-        ("temperature_range", "[300, 400]", "no T in `temperature_range`"),
-        ("initial.rho_O", "-1e-3", "not negative"),
-        ("initial.T", "3000", "not both"),
-        ("initial.perturbation.p", "-9e4", "outside `temperature_range`"),
-    ] {
-        let message = refusal(&template("reacting-gas").set(key, value));
-        assert!(message.contains(cause), "{message}");
-    }
+    assert_refusals(
+        &template("reacting-gas"),
+        &[
+            ("parameters.reactions.dissociation.moles.O", "1", "does not conserve mass"),
+            ("parameters.reactions.dissociation.moles.NO", "1", "no species `NO`"),
+            ("parameters.reactions.dissociation.rate", "c_NO", "c_NO"),
+            ("parameters.species.O.gamma", "1", "above 1"),
+            ("temperature_range", "[300, 400]", "no T in `temperature_range`"),
+            ("initial.rho_O", "-1e-3", "not negative"),
+            ("initial.T", "3000", "not both"),
+            ("initial.perturbation.p", "-9e4", "outside `temperature_range`"),
+        ],
+    );
 }

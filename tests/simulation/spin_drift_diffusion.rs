@@ -3,7 +3,7 @@
 
 use certiflux::simulation::{Case, Simulation};
 
-use crate::support::{assert_close, example, refusal, run, template};
+use crate::support::{assert_close, example, refusal, run, template, warnings};
 
 fn transistor() -> Case {
     example("spin-drift-diffusion/transistor")
@@ -78,7 +78,7 @@ fn materials_are_checked() {
     let case = template("spin-drift-diffusion");
     assert!(refusal(&case.clone().set("polarisation", 1)).contains("below 1"));
     assert!(refusal(&case.clone().set("polarisation", 0.5)).contains("needs a direction"));
-    let warnings = |key, value| Simulation::new(&case.clone().set(key, value)).unwrap().warnings().concat();
-    assert!(warnings("m1", "x").contains("changes direction"));
-    assert!(warnings("initial.n3", "0.6").contains("exceeds n0/2"));
+    assert!(warnings(&case.clone().set("m1", "x")).contains("changes direction"));
+    assert!(warnings(&case.clone().set("initial.n3", "0.6")).contains("exceeds n0/2"));
+    assert!(warnings(&case.set("boundary.right.V", -4)).contains("thermal equilibrium"));
 }

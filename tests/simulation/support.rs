@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use assert_cmd::Command;
-use certiflux::simulation::{Case, Simulation, Solution};
+use certiflux::simulation::{Case, Failure, Norms, Simulation, Solution};
 
 /// A path in the repository.
 pub fn path(relative: &str) -> PathBuf {
@@ -20,10 +20,16 @@ pub fn template(model: &str) -> Case {
     Case::from_text(certiflux::models::find(model).unwrap().template())
 }
 
+/// The case at time 0.
+#[track_caller]
+pub fn start(case: &Case) -> Simulation {
+    Simulation::new(case).map_err(|error| error.to_string()).unwrap()
+}
+
 /// The case, run to its end.
 #[track_caller]
 pub fn run(case: &Case) -> Simulation {
-    let mut simulation = Simulation::new(case).map_err(|error| error.to_string()).unwrap();
+    let mut simulation = start(case);
     simulation.run().map_err(|failure| failure.to_string()).unwrap();
     simulation
 }
@@ -32,6 +38,61 @@ pub fn run(case: &Case) -> Simulation {
 #[track_caller]
 pub fn refusal(case: &Case) -> String {
     Simulation::new(case).unwrap_err().to_string()
+}
+
+/// Checks that each setting, of a key to a value, has the case refused with a message that holds the cause.
+#[track_caller]
+pub fn assert_refusals(case: &Case, settings: &[(&str, &str, &str)]) {
+    for (key, value, cause) in settings {
+        let message = refusal(&case.clone().set(key, value));
+        assert!(message.contains(cause), "{key} = {value}: {message}");
+    }
+}
+
+/// The failure with which the run of a case stops.
+#[track_caller]
+pub fn failure(case: &Case) -> Failure {
+    start(case).run().unwrap_err()
+}
+
+/// The warnings that a case starts with, as one text.
+#[track_caller]
+pub fn warnings(case: &Case) -> String {
+    start(case).warnings().concat()
+}
+
+/// The values of a field.
+#[track_caller]
+pub fn field(simulation: &Simulation, name: &str) -> Vec<f64> {
+    simulation.solution().field(name).unwrap().to_vec()
+}
+
+/// The error of u against `[exact]`, at the end of the run.
+#[track_caller]
+pub fn error(case: &Case) -> Norms {
+    run(case).error("u").unwrap()
+}
+
+/// The means of values on equal cells, over so many coarser ones.
+pub fn coarsened(values: &[f64], cells: usize) -> impl Iterator<Item = f64> {
+    values.chunks(values.len() / cells).map(|part| part.iter().sum::<f64>() / part.len() as f64)
+}
+
+/// [`assert_close`] for each of some values.
+#[track_caller]
+pub fn assert_all_close(values: &[f64], expected: &[f64], tolerance: f64) {
+    let close = values.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance * b.abs());
+    assert!(
+        close && values.len() == expected.len(),
+        "{values:?} are not within {tolerance:e} of {expected:?}"
+    );
+}
+
+/// Checks that each value is within an absolute `tolerance` of the one `expected`.
+#[track_caller]
+pub fn assert_near(values: &[f64], expected: &[f64], tolerance: f64) {
+    let near = values.iter().zip(expected).all(|(a, b)| (a - b).abs() < tolerance);
+    assert!(near && values.len() == expected.len(), "{values:?} are over {tolerance:e} from {expected:?}");
 }
 
 /// Checks that `value` is within a relative `tolerance` of `expected`.

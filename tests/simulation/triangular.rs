@@ -1,8 +1,8 @@
 //! The cases of Karlsen, Mishra and Risebro (2006). The values come from an independent floating-point computation.
 
-use certiflux::simulation::{Case, Simulation};
+use certiflux::simulation::Case;
 
-use crate::support::{assert_close, example, orders, refusal, run, template};
+use crate::support::{assert_close, example, orders, refusal, run, start, template};
 
 /// The L1 error of v, relative to the exact solution of example 1.
 fn relative_error(case: &Case) -> f64 {
@@ -40,7 +40,7 @@ fn water_flooding_needs_a_physical_flux_to_keep_its_saturations() {
     for (name, oil, most, least_water) in
         [("water-flooding", 2.489353, 1.1179, -0.221), ("three-phase", 2.478130, 0.9960, 0.0)]
     {
-        let mut simulation = Simulation::new(&example(&format!("triangular/{name}"))).unwrap();
+        let mut simulation = start(&example(&format!("triangular/{name}")));
         let mut water = 0.0_f64;
         while simulation.step().unwrap() {
             let solution = simulation.solution();

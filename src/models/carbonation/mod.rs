@@ -27,7 +27,7 @@ pub(super) fn model() -> Model {
 
 fn read(case: &Reader, flux: Flux) -> Result<Setup, InputError> {
     let parameters = Parameters {
-        kappa: [case.parameter("kappa_u").positive()?, case.parameter("kappa_v").positive()?],
+        kappa: [case.parameter("diffusivity_u").positive()?, case.parameter("diffusivity_v").positive()?],
         alpha: case.parameter("alpha").non_negative()?,
         beta: case.parameter("beta").non_negative()?,
         gamma: case.parameter("gamma").positive()?,

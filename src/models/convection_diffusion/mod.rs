@@ -57,7 +57,7 @@ fn read(case: &Reader, stencil: Stencil) -> Result<Setup, InputError> {
     if lattice.is_line() && !matches!(stencil, Stencil::Fitted | Stencil::Centred) {
         return refuse("this scheme needs two dimensions", "scharfetter-gummel");
     }
-    let eps = case.parameter("eps").positive()?;
+    let eps = case.parameter("diffusivity").positive()?;
     if let Some(lid) = case.parameter("lid").given() {
         return cavity::read(&lid, lattice, stencil, eps);
     }

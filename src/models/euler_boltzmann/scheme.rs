@@ -129,8 +129,8 @@ impl Evolution for EulerBoltzmann {
         )
         .with_outflows(-flux(0), flux(cells))
         .with("momentum", self.line.integral(&momenta))
-        .with("least_pressure", minimum(p))
-        .with("pressure_spread", spread(&self.on_cells(|cell| plasma.total_pressure(state, cell))))
-        .with("velocity_spread", spread(u))
+        .with("minimum_p", minimum(p))
+        .with("spread_total_pressure", spread(&self.on_cells(|cell| plasma.total_pressure(state, cell))))
+        .with("spread_u", spread(u))
     }
 }

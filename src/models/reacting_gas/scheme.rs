@@ -241,6 +241,6 @@ impl Evolution for ReactingGas {
             )
             .with("momentum", self.line.integral(momentum))
             .with("energy", self.line.integral(energy))
-            .with("least_temperature", minimum(&self.flows(state, |flow| flow.temperature)))
+            .with("minimum_T", minimum(&self.flows(state, |flow| flow.temperature)))
     }
 }

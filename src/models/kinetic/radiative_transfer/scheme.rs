@@ -308,7 +308,7 @@ impl Evolution for Transfer {
         let gaps = (0..cells).map(|cell| slab.means(state, cell)).map(|[u, v]| (u - v).abs());
         Diagnostics::new(integral(|f| f), integral(|f| f * f), minimum(state))
             .with_outflows(-flux(0), flux(cells))
-            .with("anisotropy", h * gaps.sum::<f64>())
+            .with("deviation", h * gaps.sum::<f64>())
     }
 
     fn curves(&mut self, state: &[f64], curves: &mut Vec<Curve>) -> Result<(), Failure> {

@@ -75,7 +75,7 @@ fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
     let data = hull(extent(&u), inflow);
     let range = law::range(case, data)?;
     let flux = law::flux(case, &case.parameter("flux"), range)?;
-    let limiter = case.parameter("limiter").or("false").flag()?;
+    let limiter = case.parameter("sonic_limiter").or("false").flag()?;
     let exact_mean =
         case.parameter("quadrature").or("trapezoid").choice(&[("trapezoid", false), ("exact", true)])?;
     let threshold =

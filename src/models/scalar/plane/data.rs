@@ -72,7 +72,7 @@ impl Data {
             ],
             source: law::source(case, has_potential, 2, u.iter().copied().zip(points))?,
             potential: Some([x?, y?]).filter(|_| has_potential),
-            limiter: case.parameter("limiter").or("false").flag()?,
+            limiter: case.parameter("sonic_limiter").or("false").flag()?,
             poisson: case.parameter("split").or("poisson").choice(&[("poisson", true), ("flat", false)])?,
             max_gain: positive("max_gain")?.unwrap_or(f64::INFINITY),
             max_shift: positive("max_shift")?,
@@ -113,9 +113,9 @@ impl Data {
         source: &Source,
         points: impl ExactSizeIterator<Item = Place>,
     ) -> Result<Factors, InputError> {
-        source
-            .factors(points, self.range)
-            .ok_or_else(|| case.unsuited("this scheme needs a source of the form k(x, y) g(u)", "standard"))
+        source.factors(points, self.range).ok_or_else(|| {
+            case.unsuited("this scheme needs a source of the form k(x, y) g(u)", "engquist-osher")
+        })
     }
 }
 

@@ -28,14 +28,22 @@ pub(in crate::models) fn model() -> Model {
         ("donor-cell", "Godunov's flux on each face, without transverse waves", grid::Method::Donor),
     ];
     let on_faces = [
-        ("standard", "the Engquist-Osher flux with a centred source, on any mesh", faces::Method::Standard),
+        (
+            "engquist-osher",
+            "the Engquist-Osher flux with a centred source, on any mesh",
+            faces::Method::EngquistOsher,
+        ),
         (
             "equilibrium",
             "neighbours shifted along steady states, for aligned data on any mesh",
             faces::Method::Equilibrium,
         ),
         ("linearised", "the same shift by secants, for any data", faces::Method::Linearised),
-        ("split", "a part of the source as `equilibrium`, and the rest as `standard`", faces::Method::Split),
+        (
+            "split",
+            "a part of the source as `equilibrium`, and the rest as `engquist-osher`",
+            faces::Method::Split,
+        ),
         (
             "fractional-step",
             "`linearised`, with what it leaves of the source taken implicitly",

@@ -11,7 +11,9 @@ use crate::fv::functional::total_variation;
 use crate::fv::{Ends, Evolution, Failure};
 use crate::models::scalar::row::Row;
 use crate::models::trials::{contracts, entropy_flux, integral, keeps_range, kruzhkov, unit_step};
-use crate::property::Property::{Conservation, Entropy, Other, Positivity, WellBalanced};
+use crate::property::Property::{
+    Conservation, Contraction, Entropy, Other, Positivity, TotalVariation, WellBalanced,
+};
 use crate::property::{Check, Claim, Draw, Step, Sum, Trial};
 
 const GAS: &str = "u^2/(u^2 + 9/1600*(1 - u)^2)*(1 - 163/3200*(1 - u)^2)";
@@ -58,7 +60,7 @@ pub(super) fn of(method: Method) -> Vec<Claim> {
             on(entropy_of_v),
         ),
         Claim::proved(
-            Entropy,
+            Contraction,
             "two solutions v with one u keep their order, and draw no further apart in L1",
             on(contraction),
         ),
@@ -85,12 +87,12 @@ pub(super) fn of(method: Method) -> Vec<Claim> {
             on(conservation),
         ),
         Claim::proved(
-            Other("variation"),
+            TotalVariation,
             "neither the range of u nor its total variation grows",
             on(|draw, method| variation(draw, method, 0)),
         ),
         Claim::fails(
-            Other("variation"),
+            TotalVariation,
             "the same holds for v",
             growth,
             on(|draw, method| variation(draw, method, 1)),

@@ -13,7 +13,7 @@ use crate::models::{Model, Scheme, Setup};
 pub(in crate::models) fn model() -> Model {
     let schemes = [
         ("well-balanced", "upwind in rho + a + j and rho + a - j", true),
-        ("centred", "upwind in rho + j and rho - j, with a centred source", false),
+        ("upwind", "upwind in rho + j and rho - j, with a centred source", false),
     ];
     Model {
         name: "linear-waves",

@@ -23,7 +23,7 @@ pub(in crate::models) fn model() -> Model {
         ("implicit", "fully implicit, with Scharfetter-Gummel fluxes", (Implicit, Fitted)),
         ("asymptotic-preserving", "three linear solves, for any step and Debye length", (Limit, Fitted)),
         (
-            "fitted-asymptotic-preserving",
+            "asymptotic-preserving-fitted",
             "the same, changed to keep thermal equilibria; not in the paper",
             (FittedLimit, Fitted),
         ),

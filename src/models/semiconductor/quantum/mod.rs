@@ -70,7 +70,7 @@ fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
         eps: case.parameter("eps").positive()?,
         alpha: case.parameter("alpha").non_negative()?,
         debye_length: case.parameter("debye_length").positive()?,
-        external: both("parameters", ["external1", "external2"], Some("0"), |profile| profile)?,
+        external: both("parameters", ["potential1", "potential2"], Some("0"), |profile| profile)?,
     };
     let mass = case.key("initial.mass").optional(Key::positive)?;
     let (areas, initial) = (grid.node_areas(), case.key("initial"));

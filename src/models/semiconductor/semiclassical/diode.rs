@@ -184,9 +184,12 @@ impl Evolution for Diode {
         };
         Solution::on_faces(&self.line)
             .with("rho", rho)
+            .labelled("density rho")
             .with("U", potential)
+            .labelled("potential U")
             .with("velocity", at_nodes(u))
-            .with("J", at_nodes(currents))
+            .labelled("velocity u")
+            .with("current", at_nodes(currents))
     }
 
     fn diagnostics(&self, state: &[f64], _time: f64) -> Diagnostics {

@@ -5,7 +5,7 @@ use crate::fv::functional::extent;
 use crate::models::scalar::interface::stepped_flux;
 use crate::models::scalar::specimens::{ANY, BURGERS, CUBIC, FORCED, Laws, Specimen};
 use crate::models::trials::{contracts, integral, kruzhkov};
-use crate::property::Property::{Conservation, Entropy, Positivity, WellBalanced};
+use crate::property::Property::{Conservation, Contraction, Entropy, Positivity, WellBalanced};
 use crate::property::{Claim, Draw, Sum, Trial};
 
 pub(super) fn claims(method: Method) -> Vec<Claim> {
@@ -16,12 +16,12 @@ pub(super) fn claims(method: Method) -> Vec<Claim> {
             on(method, cell_entropy),
         ),
         Claim::proved(
-            Entropy,
+            Contraction,
             "for the source z', two solutions draw no further apart in L1",
             on(method, |draw, method| contraction(draw, method, false)),
         ),
         Claim::fails(
-            Entropy,
+            Contraction,
             "the same holds for the source u z'",
             "cells = 2; rise = 1; u = 1; v = 2; cfl = 0.5",
             on(method, |draw, method| contraction(draw, method, true)),

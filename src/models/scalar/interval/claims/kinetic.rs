@@ -45,7 +45,7 @@ pub(super) fn claims(method: Method) -> Vec<Claim> {
                 square(false),
             ),
             Claim::observed(
-                Other("steady limit"),
+                Other("long-time"),
                 "between given ends of different flux, the steps tend to a state with one flux on all faces",
                 on(method, steady_limit),
             )

@@ -13,7 +13,7 @@ use crate::models::scalar::row::Row;
 use crate::models::scalar::source::Source;
 use crate::models::scalar::specimens::{self, ANY, BURGERS, Laws, QUARTIC, Specimen};
 use crate::models::trials::{advance, entropy_flux, integral, keeps_range, kruzhkov, unit_step};
-use crate::property::Property::{Conservation, Entropy, Other, Positivity, WellBalanced};
+use crate::property::Property::{Conservation, Entropy, Other, Positivity, TotalVariation, WellBalanced};
 use crate::property::{Check, Claim, Draw, Step, Sum, Trial};
 
 const STEADY: &str = "D(u) - z = constant is kept, for any z and mesh, where the speed has one sign";
@@ -78,7 +78,7 @@ fn baseline(method: Method) -> Vec<Claim> {
             on(method, zero_state),
         ),
         Claim::proved(
-            Other("variation"),
+            TotalVariation,
             "without a source, neither the total variation nor the range of u grows, up to Courant number 1",
             on(method, variation),
         ),

@@ -8,7 +8,7 @@ use crate::fv::End;
 use crate::fv::functional::{extent, total_variation};
 use crate::models::scalar::specimens::{BURGERS, MIRRORED, QUADRATIC, QUARTIC};
 use crate::models::trials::{contracts, distance, entropy_flux, integral, kruzhkov};
-use crate::property::Property::{Entropy, Other, Positivity, WellBalanced};
+use crate::property::Property::{Contraction, Entropy, Positivity, TotalVariation, WellBalanced};
 use crate::property::{Claim, Draw, Trial};
 
 /// Burgers' equation at rest in a dip of the potential.
@@ -25,12 +25,12 @@ pub(super) fn claims(method: Method) -> Vec<Claim> {
             on(method, cell_entropy),
         ),
         Claim::proved(
-            Entropy,
+            Contraction,
             "the L1 distance of two solutions, weighted by exp(-kappa TV(z)), grows by the inflow alone; speeds > 0",
             on(method, |draw, method| weighted_distance(draw, method, 2.0)),
         ),
         Claim::fails(
-            Entropy,
+            Contraction,
             "the same holds without the weights",
             "cells = 3; z = [-0.5, 0, 0.5]; u = 1; v = [2, 2, 1]; inflow = 1; cfl = 0.5",
             on(method, |draw, method| weighted_distance(draw, method, 0.0)),
@@ -44,7 +44,7 @@ pub(super) fn claims(method: Method) -> Vec<Claim> {
         Claim::proved(Positivity, BETWEEN, on(method, invariant_domain)),
         Claim::proved(WellBalanced, STEADY, on(method, steady_state)),
         Claim::proved(
-            Other("variation"),
+            TotalVariation,
             "the total variation of D(u) - z does not grow, where the speed has one sign",
             on(method, variation),
         ),

@@ -32,7 +32,7 @@ const BENT: &str = "law = 1; z = [0, 0, 0, 0, -1]; w = [1.5, 1.5, 1.5, 1.5, 1.52
 
 pub(in crate::models::scalar::plane) fn of(method: Method) -> Vec<Claim> {
     let on = |trial: fn(&mut Draw, Method) -> Trial| move |draw: &mut Draw| trial(draw, method);
-    let balanced = !matches!(method, Method::Standard | Method::Split);
+    let balanced = !matches!(method, Method::EngquistOsher | Method::Split);
     let if_balanced = |property, statement, state: &str, trial| {
         Claim::proved(property, statement, on(trial))
             .unless((!balanced).then_some(&format!("{DIP}; {state}")))
@@ -85,7 +85,7 @@ pub(in crate::models::scalar::plane) fn of(method: Method) -> Vec<Claim> {
         ));
     }
     claims.extend(match method {
-        Method::Standard => {
+        Method::EngquistOsher => {
             vec![Claim::proved(Positivity, &format!("{positive}, up to Courant number 1"), on(positivity))]
         }
         _ => vec![
@@ -189,7 +189,7 @@ fn cell_entropy(draw: &mut Draw, method: Method) -> Trial {
     let (step, dt, Sample { operator, z, .. }) = sample.advance(draw, &u)?;
     let Operator { cells, components, max_gain, .. } = &operator;
     let balanced_share = |i: usize, face: &Face| match method {
-        Method::Standard => 0.0,
+        Method::EngquistOsher => 0.0,
         Method::Split => 0.5,
         Method::Equilibrium => 1.0,
         _ => f64::from((u[i] + u[face.other]).abs() <= 2.0 * max_gain),
@@ -205,7 +205,7 @@ fn cell_entropy(draw: &mut Draw, method: Method) -> Trial {
         let latest =
             |k: usize| *step.after().get(k).filter(|_| method == Method::Fractional).unwrap_or(&u[k]);
         let of_face = |face: &Face| {
-            let level = if matches!(method, Method::Standard | Method::Split) {
+            let level = if matches!(method, Method::EngquistOsher | Method::Split) {
                 u[i]
             } else {
                 latest(i).midpoint(latest(face.other))

@@ -111,7 +111,7 @@ fn add_source(
     let (method, single) = (operator.method, operator.components.len() == 1);
     let direction = if single { operator.components[0].direction } else { [1.0; 2] };
     let points = operator.cells.points[..operator.cells.count()].iter().copied();
-    let factors = (!matches!(method, Method::Standard | Method::Split))
+    let factors = (!matches!(method, Method::EngquistOsher | Method::Split))
         .then(|| data.factors(case, source, points))
         .transpose()?;
     operator.cells.set_jumps(|_, from, face| {
@@ -124,11 +124,11 @@ fn add_source(
                 .error(format!("the source is not finite at {}", place(midpoint(from, to))))),
         }
     })?;
-    operator.unit_divergence = method == Method::Standard && !data.has_potential();
+    operator.unit_divergence = method == Method::EngquistOsher && !data.has_potential();
     operator.source =
         Some(factors.as_ref().map_or(source.clone(), |factors| Source::Plain(factors.gain.clone())));
     let gain = match (factors, &data.balanced_source, source) {
-        _ if method == Method::Standard => return Ok(()),
+        _ if method == Method::EngquistOsher => return Ok(()),
         (Some(factors), ..) => factors.gain,
         (None, Some(balanced), _) => operator.balanced.insert(balanced.clone()).clone(),
         (None, None, Source::Plain(gain)) => operator.balanced.insert(half(gain)).clone(),
@@ -169,7 +169,7 @@ fn check_alignment(case: &Reader, data: &Data, operator: &mut Operator) -> Resul
         return Ok(());
     }
     if data.fluxes.iter().all(|flux| is_constant(flux, data.range)) {
-        return Err(case.unsuited(CONSTANT, "standard"));
+        return Err(case.unsuited(CONSTANT, "engquist-osher"));
     }
     if operator.components.len() > 1 {
         return Err(case.unsuited(

@@ -12,7 +12,7 @@ const PARALLEL: f64 = 1e-12;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::models::scalar::plane) enum Method {
-    Standard,
+    EngquistOsher,
     Equilibrium,
     Linearised,
     Split,
@@ -174,7 +174,7 @@ impl Operator {
                 gain += self.weight(cell, face) * source(own).midpoint(source(other));
             }
         }
-        if matches!(self.method, Method::Standard | Method::Split) && self.source.is_some() {
+        if matches!(self.method, Method::EngquistOsher | Method::Split) && self.source.is_some() {
             gain = self.divergence(cell)
                 * (source(own) - self.balanced.as_ref().map_or(0.0, |balanced| balanced.value(own)));
         }

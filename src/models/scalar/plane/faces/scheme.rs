@@ -64,7 +64,7 @@ impl OnFaces {
             range = hull(range, [shifted.unwrap_or(other); 2]);
             rate += if shifted.is_none() { operator.weight(cell, face).abs() } else { 0.0 };
         }
-        if matches!(operator.method, Method::Standard | Method::Split) {
+        if matches!(operator.method, Method::EngquistOsher | Method::Split) {
             rate = operator.divergence(cell);
         }
         let strength = operator

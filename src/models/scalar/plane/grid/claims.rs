@@ -12,7 +12,7 @@ use crate::fv::{End, Failure};
 use crate::models::scalar::source::Source;
 use crate::models::scalar::specimens::{BURGERS, CUBIC, MIRRORED, QUARTIC, WAVY};
 use crate::models::trials::{distance, unit_step};
-use crate::property::Property::{Conservation, Entropy, Other, Positivity, WellBalanced};
+use crate::property::Property::{Conservation, Entropy, Other, Positivity, TotalVariation, WellBalanced};
 use crate::property::{Check, Claim, Draw, Step, Sum, Trial};
 
 /// Pairs of fluxes. The first two are convex, with speeds of the sign of u.
@@ -66,7 +66,7 @@ pub(in crate::models::scalar::plane) fn of(method: Method) -> Vec<Claim> {
                 ),
                 _ => Claim::proved(Positivity, &format!("{BOUNDS}, up to Courant number 1"), widest(bounds)),
             },
-            Claim::proved(Other("variation"), variation_text, widest(variation)),
+            Claim::proved(TotalVariation, variation_text, widest(variation)),
         ],
         false => vec![
             Claim::proved(
@@ -81,7 +81,7 @@ pub(in crate::models::scalar::plane) fn of(method: Method) -> Vec<Claim> {
                 within(0.0, 1.0, bounds),
             ),
             Claim::proved(
-                Other("variation"),
+                TotalVariation,
                 &format!("{variation_text}; speeds >= 0, up to Courant number 1/2"),
                 within(0.0, 0.5, variation),
             ),

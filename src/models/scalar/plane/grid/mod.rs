@@ -29,7 +29,7 @@ use crate::models::scalar::source::Source;
 pub(super) fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
     let irregular = ["mesh.file", "mesh.grading"].iter().any(|key| case.key(key).is_given());
     if irregular || case.key("mesh.triangles").or("false").flag()? {
-        return Err(case.unsuited("this scheme needs a grid of equal rectangles", "standard"));
+        return Err(case.unsuited("this scheme needs a grid of equal rectangles", "engquist-osher"));
     }
     let (grid, sides) = (case.uniform_grid()?, case.sides(data::SIDES)?);
     let frame = &Frame::new(&grid, sides.clone());
