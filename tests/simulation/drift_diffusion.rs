@@ -3,7 +3,9 @@
 
 use certiflux::simulation::{Case, Simulation};
 
-use crate::support::{assert_close, example, failure, field, orders, refusal, run, template, warnings};
+use crate::support::{
+    assert_close, assert_near, example, failure, field, orders, refusal, run, template, warnings,
+};
 
 fn junction(name: &str, scheme: &str, debye_squared: f64) -> Simulation {
     run(&example(&format!("drift-diffusion/{name}-junction"))
@@ -174,5 +176,17 @@ fn contacts_that_are_not_at_rest_are_outside_the_claim_on_entropy() {
     for (left, right, warns) in [("3", "3", false), ("3", "0", true), ("t", "0", true)] {
         let text = warnings(&case.clone().set("boundary.left.bias", left).set("boundary.right.bias", right));
         assert_eq!(text.contains("thermal equilibrium"), warns, "{left}, {right}: {text}");
+    }
+}
+
+#[test]
+fn upwind_fluxes_tend_to_the_fitted_ones_at_first_order() {
+    let case = example("drift-diffusion/smooth-junction").set("debye_length", 0.1).set("time.end", 0.05);
+    for scheme in ["implicit", "asymptotic-preserving", "decoupled"] {
+        let gaps = [100, 200, 400].map(|cells| {
+            let with = |scheme: &str| run(&case.clone().set("mesh.cells", cells).set("scheme", scheme));
+            gap(&with(&format!("{scheme}-upwind")), &with(scheme), "N")
+        });
+        assert_near(&orders(&gaps), &[1.0; 2], 0.1);
     }
 }

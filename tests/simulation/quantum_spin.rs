@@ -65,3 +65,14 @@ fn the_explicit_scheme_is_stable_only_below_its_limit() {
 fn a_grid_too_large_for_the_eigenproblem_is_refused() {
     assert!(refusal(&relaxation().set("mesh.cells", 200)).contains("from 1 to 2500"));
 }
+
+/// Both mobilities are of second order, so their results must near each other at least as fast.
+#[test]
+fn the_two_mobilities_agree_as_the_grid_is_refined() {
+    let gaps = [6, 12].map(|cells| {
+        let case = relaxation().set("mesh.cells", cells).set("eps", 0.5).set("time.end", 0.01);
+        let energy = |scheme| run(&case.clone().set("scheme", scheme)).diagnostic("entropy").unwrap();
+        (energy("semi-implicit-commutator") - energy("semi-implicit")).abs()
+    });
+    assert!(gaps[1] < gaps[0] / 4.0, "{gaps:?}");
+}

@@ -149,9 +149,9 @@ fn relaxation(mut sample: Sample, draw: &mut Draw) -> Trial {
         Method::Explicit => ((-rho * tau).exp(), rho),
         Method::Relaxed => (0.0, 0.0),
     };
-    let error = (new[0] + new[2] - limit - factor * (z - limit)).abs();
-    Ok(Check::at_most("the error of z", error, 0.5 * (explicit_rate * tau).powi(2) * (z - limit).abs())
-        .scale(rho))
+    let error = Sum::of(&[new[0], new[2], -limit, -factor * (z - limit)]);
+    let bound = 0.5 * (explicit_rate * tau).powi(2) * (z - limit).abs();
+    Ok(Check::all([error, -error].map(|error| Check::at_most("the error of z", error, bound))))
 }
 
 fn fluid_limit(sample: Sample, _: &mut Draw) -> Trial {

@@ -109,7 +109,19 @@ pub(super) fn of(flux: Flux) -> Vec<Claim> {
         Claim::proved(
             Other("spin"),
             "a sine wave n1 + i n2 is divided by 1 + dt (1/tau + D k^2/eta + 2 i gamma)",
-            move |draw| precession(draw, flux),
+            move |draw| {
+                Ok(precession(draw, flux, [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]])?
+                    .tolerance(1e-12))
+            },
+        ),
+        Claim::proved(
+            Other("spin"),
+            "so is a wave across any other direction of magnetisation",
+            move |draw| {
+                let frame = frame(draw);
+                // Off an axis, the rounding of n0, which is 1, reaches every component.
+                Ok(precession(draw, flux, frame)?.tolerance(1e-12).scale(1.0))
+            },
         ),
     ]);
     claims.into_iter().map(Claim::slow).collect()
@@ -127,9 +139,15 @@ struct Sample {
     dt: f64,
 }
 
-fn direction(draw: &mut Draw) -> [f64; 3] {
+/// Three orthonormal vectors, each the cross product of the next two.
+fn frame(draw: &mut Draw) -> [[f64; 3]; 3] {
     let (polar, azimuth) = (draw.real("polar", 0.0..=PI), draw.real("azimuth", -PI..=PI));
-    [polar.sin() * azimuth.cos(), polar.sin() * azimuth.sin(), polar.cos()]
+    let ((out, up), (sin, cos)) = (polar.sin_cos(), azimuth.sin_cos());
+    [[up * cos, up * sin, -out], [-sin, cos, 0.0], [out * cos, out * sin, up]]
+}
+
+fn direction(draw: &mut Draw) -> [f64; 3] {
+    frame(draw)[2]
 }
 
 fn material(draw: &mut Draw, magnetisation: [f64; 3]) -> Material {
@@ -286,9 +304,10 @@ fn transverse_largest(mut sample: Sample) -> Trial {
         .scale(1.0))
 }
 
-fn precession(draw: &mut Draw, flux: Flux) -> Trial {
+/// The wave starts along the first vector of a frame, and the magnetisation is the last.
+fn precession(draw: &mut Draw, flux: Flux, [first, second, axis]: [[f64; 3]; 3]) -> Trial {
     let (mesh, wave, k_squared) = samples::sine_wave(draw.count("cells", 2..=20), 0.3);
-    let (sites, material) = (mesh.sites(), material(draw, [0.0, 0.0, 1.0]));
+    let (sites, material) = (mesh.sites(), material(draw, axis));
     let (gamma, tau, dt) = (
         draw.real("gamma", -5.0..=5.0),
         draw.magnitude("tau", 1e-2..=100.0),
@@ -298,9 +317,18 @@ fn precession(draw: &mut Draw, flux: Flux) -> Trial {
     let factor = Complex::new(1.0 + dt * decay, 2.0 * dt * gamma).inv();
 
     let carriers = Box::new(Spin::new(&mesh, vec![material; sites], gamma, tau));
-    let state = [vec![1.0; sites], wave.clone(), vec![0.0; 3 * sites]].concat();
+    let spin = first.iter().flat_map(|part| wave.iter().map(move |e| part * e)).collect();
+    let state = [vec![1.0; sites], spin, vec![0.0; sites]].concat();
     let step = Step::of(&mut Device::new(mesh, 1.0, vec![1.0; sites], carriers, flux), &state, dt)?;
     let expected: Vec<f64> =
         [factor.re, factor.im].iter().flat_map(|part| wave.iter().map(move |e| part * e)).collect();
-    Ok(Check::agree("the spin", &step.after()[sites..3 * sites], &expected).tolerance(1e-12))
+    let spin = |site| {
+        let [_, spin @ ..] = gather(step.after(), sites, site);
+        spin
+    };
+    let found: Vec<f64> = [first, second]
+        .into_iter()
+        .flat_map(|unit| (0..sites).map(move |site| dot(spin(site), unit)))
+        .collect();
+    Ok(Check::agree("the spin", &found, &expected))
 }
