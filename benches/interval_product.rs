@@ -26,12 +26,14 @@ fn main() {
     let size = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(1205);
     let (intervals, floats) =
         (IntervalMatrix::from_fn(size, size, entry), Mat::from_fn(size, size, |i, j| entry(i, j).mid()));
+    let wide = IntervalMatrix::from_fn(size, size, |i, j| entry(i, j) + Interval::new(-1e-6, 1e-6));
     let product = &intervals * &intervals;
     let diagonal: Vec<_> =
         (0..size).map(|i| product.entry(i, i)).map(|entry| [entry.lower(), entry.upper()]).collect();
     let report = serde_json::json!({
         "size": size,
         "interval_seconds": best_of_five(|| &intervals * &intervals),
+        "wide_seconds": best_of_five(|| &wide * &wide),
         "float_seconds": best_of_five(|| &floats * &floats),
         "diagonal": diagonal[..size.min(8)],
     });

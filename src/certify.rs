@@ -2,9 +2,7 @@
 
 use std::fmt;
 
-use crate::approximate::{
-    FloatModel, Iterate, Options, Range, prove_near, prove_problem_over, solve, solve_near,
-};
+use crate::approximate::{Iterate, Options, Range, prove_near, prove_problem_over, solve, solve_near};
 use crate::bvp::{Problem, Statement};
 use crate::dpcm;
 use crate::expr::Formula;
@@ -128,20 +126,14 @@ impl Subject {
         if matches!(self, Self::Bvp(_)) { Model::Bvp } else { Model::Dpcm }
     }
 
-    /// A solution in floats. The search starts from `neighbour`, the solution for nearby parameters, and from
-    /// scratch if that fails.
-    pub(crate) fn find(
-        &self,
-        options: &Options,
-        neighbour: Option<&Iterate>,
-    ) -> Result<Candidate, NotProved> {
+    /// A solution in floats. The search begins at `starts`, which come from nearby parameters, and from scratch if
+    /// that fails.
+    pub(crate) fn find(&self, options: &Options, starts: &[Iterate]) -> Result<Candidate, NotProved> {
         let (problem, solution) = match self {
             Self::Bvp(problem) => {
-                let near =
-                    neighbour.and_then(|start| solve_near(&FloatModel::new(problem), start.clone()).ok());
-                (problem.clone(), near.map_or_else(|| solve(problem, options), Ok)?)
+                (problem.clone(), solve_near(problem, starts).map_or_else(|| solve(problem, options), Ok)?)
             }
-            Self::Dpcm(parameters) => dpcm::find(parameters, options, neighbour)?,
+            Self::Dpcm(parameters) => dpcm::find(parameters, options, starts)?,
         };
         Ok(Candidate { problem, solution, model: self.model() })
     }

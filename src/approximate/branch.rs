@@ -5,17 +5,17 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rug::Float;
 
-use super::polish::Polished;
+use super::polish::{in_decimals, polish};
 use super::search::{Search, WEIGHTS};
 use super::start::finish;
 use super::steering::Obstacle;
-use super::{FloatModel, Iterate, Newton, Options, follow, solve};
+use super::{FloatModel, Iterate, Newton, Options, Trail, follow, solve};
 use crate::bvp::Problem;
 use crate::chebyshev::Grid;
 use crate::expr::{Formula, Function};
 use crate::input::{InputError, Text};
 use crate::interval::{BigInterval, Decimal, Enclosure};
-use crate::proof::{Draft, Frame, NotProved, Refusal, Rejection, Segment, Theorem};
+use crate::proof::{Centre, Draft, Frame, NotProved, Refusal, Rejection, Segment, Theorem};
 
 /// The digits of the tube, relative to each unknown, when none are asked for.
 const DEFAULT_DIGITS: u32 = 10;
@@ -243,11 +243,11 @@ impl March<'_, '_> {
             .ok_or_else(|| Setback::new("Newton's method lost the branch"))?;
         let sizes = terms
             .iter()
-            .map(Polished::sizes)
+            .map(Centre::sizes)
             .reduce(|a, b| a.iter().zip(b).map(|(a, b)| a + b).collect())
             .unwrap_or_default();
         let scales = super::steering::scales(self.frame.shape, &sizes);
-        let relative = |term: &Polished| {
+        let relative = |term: &Centre| {
             term.sizes().iter().zip(&scales).map(|(size, scale)| size / scale).fold(0.0, f64::max)
         };
         let tail = relative(&terms[degree]).max(relative(&terms[degree - 1]) / 10.0);
@@ -259,7 +259,7 @@ impl March<'_, '_> {
             });
         }
 
-        let terms = terms.iter().map(|term| term.in_decimals(&sizes, self.search.digits + 10)).collect();
+        let terms = terms.iter().map(|term| in_decimals(term, &sizes, self.search.digits + 10)).collect();
         let (problem, draft) = (self.search.model.problem, Draft { range: Some(range), terms });
         let mut segment = match Segment::verify(problem.reduction(), &self.frame, draft) {
             Ok((segment, _)) => segment,
@@ -301,37 +301,27 @@ impl March<'_, '_> {
         range: &[Decimal; 2],
         start: &Iterate,
         degree: usize,
-    ) -> Option<(Vec<Polished>, Iterate)> {
+    ) -> Option<(Vec<Centre>, Iterate)> {
         let [from, to] = range.each_ref().map(|end| end.enclose(self.frame.space.precision()));
         let grid = Grid::new(degree + 1, &from);
         let pins: Vec<BigInterval> =
             grid.points().map(|theta| ((&to + &from) + (&to - &from) * theta) * 0.5).collect();
-        let mut solutions: Vec<(f64, Iterate)> = Vec::new();
+        let (mut solutions, mut trail) = (Vec::new(), Trail::default());
         for pin in pins.iter().rev().map(Enclosure::mid) {
-            let prediction = match &solutions[..] {
-                [.., (before, earlier), (now, latest)] if now > before => {
-                    latest.extrapolated(earlier, (pin - now) / (now - before))
-                }
-                [.., (_, latest)] => latest.clone(),
-                [] => start.clone(),
-            };
+            let prediction = trail.starts(pin).into_iter().next().unwrap_or_else(|| start.clone());
             self.search.model.pin = pin;
-            solutions.push((
-                pin,
-                Newton { tolerance: None, ..Newton::FINISH }.run(&self.search.model, prediction).ok()?.0,
-            ));
+            let (solution, _) =
+                Newton { tolerance: None, ..Newton::FINISH }.run(&self.search.model, prediction).ok()?;
+            trail.push(pin, solution.clone());
+            solutions.push(solution);
         }
         let (frame, lifter, accuracy) = (&self.frame, &self.search.lifter, self.search.accuracy());
-        let polish = |((_, solution), pin): (&(f64, Iterate), _)| {
-            Polished::polish(frame, &lifter.lift(solution), pin, accuracy)
-        };
-        let values: Vec<_> = solutions.par_iter().rev().zip(&pins).map(polish).collect();
+        let polished = |(solution, pin)| polish(frame, &lifter.lift(solution), pin, accuracy);
+        let values: Vec<_> = solutions.par_iter().rev().zip(&pins).map(polished).collect();
         let term = |k| {
-            Polished::combination(
-                &values,
-                &(0..=degree).map(|j| grid.weight(k, j).centre()).collect::<Vec<_>>(),
-            )
+            let shares: Vec<_> = (0..=degree).map(|j| grid.weight(k, j)).collect();
+            Centre::combination(&frame.space, &values, &frame.space.constants(&shares))
         };
-        Some(((0..=degree).into_par_iter().map(term).collect(), solutions.pop()?.1))
+        Some(((0..=degree).into_par_iter().map(term).collect(), solutions.pop()?))
     }
 }

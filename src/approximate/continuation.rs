@@ -30,7 +30,10 @@ pub(crate) fn follow(
         let next = (share + step).min(1.0);
         change(model, next);
         let prediction = match &earlier {
-            Some((before, earlier)) => current.extrapolated(earlier, (next - share) / (share - before)),
+            Some((before, earlier)) => {
+                let factor = (next - share) / (share - before);
+                Iterate::combination([(1.0 + factor, &current), (-factor, earlier)].into_iter())
+            }
             None => current.clone(),
         };
         match Newton::CORRECT.run(model, prediction) {

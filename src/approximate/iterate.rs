@@ -65,7 +65,11 @@ impl Iterate {
 
     /// The same functions on other pieces. A piece that stays keeps its coefficients.
     pub(super) fn resampled(&self, cuts: &[f64], modes: usize) -> Self {
-        let piece = |ends: &[f64]| match self.cuts.windows(2).position(|own| own == ends) {
+        let same = |ends: &[f64]| {
+            Some(self.cuts.partition_point(|&cut| cut < ends[0]))
+                .filter(|&piece| self.cuts[piece..].starts_with(ends))
+        };
+        let piece = |ends: &[f64]| match same(ends) {
             Some(same) => self.pieces[same].clone().resize_vertically(modes, 0.0),
             None => Self::interpolating(ends.to_vec(), modes, Vec::new(), |t| self.values_at(t))
                 .pieces
@@ -92,11 +96,16 @@ impl Iterate {
         }
     }
 
-    /// `self + factor * (self - earlier)`.
-    pub(super) fn extrapolated(&self, earlier: &Self, factor: f64) -> Self {
-        let earlier = earlier.resampled(&self.cuts, self.modes());
-        let step = |iterate: &Self| Step { heads: iterate.pieces.clone(), numbers: iterate.scalars.clone() };
-        self.moved(&step(self), factor).moved(&step(&earlier), -factor)
+    /// The sum of some iterates times weights, on the pieces of the first, which there must be.
+    pub(super) fn combination<'a>(mut terms: impl Iterator<Item = (f64, &'a Self)>) -> Self {
+        let (weight, first) = terms.next().expect("there is a term");
+        let step = |term: &Self| {
+            let Self { pieces, scalars, .. } = term.resampled(&first.cuts, first.modes());
+            Step { heads: pieces, numbers: scalars }
+        };
+        terms.fold(first.moved(&step(first), weight - 1.0), |sum, (weight, term)| {
+            sum.moved(&step(term), weight)
+        })
     }
 
     pub(super) fn ends(&self, pin: f64) -> Ends<f64> {

@@ -14,6 +14,7 @@ mod polish;
 mod search;
 mod start;
 mod steering;
+mod trail;
 mod transform;
 
 pub(crate) use branch::{Range, prove_branch, prove_problem_over};
@@ -24,3 +25,4 @@ pub(crate) use newton::{Newton, Stall};
 pub use options::Options;
 pub(crate) use point::prove_near;
 pub(crate) use start::{first_guess, solve, solve_from, solve_near};
+pub(crate) use trail::Trail;

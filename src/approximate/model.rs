@@ -128,8 +128,7 @@ impl<'a> FloatModel<'a> {
         let (shape, modes) = (iterate.shape(), iterate.modes());
         let local =
             ((shape.fields * modes) as f64).powi(3) + 1e4 * (100 + self.slopes.program.steps.len()) as f64;
-        self.work
-            .set(self.work.get() + shape.pieces as f64 * local + (shape.components() as f64).powi(3) / 2.0);
+        self.work.set(self.work.get() + shape.pieces as f64 * local);
         Linearisation {
             shape,
             modes,

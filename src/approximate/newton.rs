@@ -47,6 +47,8 @@ pub(super) enum Cause {
 /// The work, as the model counts it, that one run may do: a few seconds.
 const WORK_LIMIT: f64 = 4e10;
 const SMALLEST_DAMPING: f64 = 1e-5;
+/// The factor by which a step must shrink if it uses the derivative at an earlier iterate.
+const REUSE: f64 = 3e-3;
 
 impl Newton {
     /// From a good start to a solution that is ready for a proof.
@@ -70,6 +72,7 @@ impl Newton {
         let work_limit = model.work.get() + WORK_LIMIT;
         let (mut steps, mut previous, mut damping) = (0, f64::INFINITY, 1.0f64);
         let (mut residual, mut halvings) = (model.residual(&iterate), 0);
+        let mut earlier: Option<(Factors, Scales)> = None;
         loop {
             let stall = |cause| Err(Stall { cause, iterate: iterate.clone() });
             if !is_finite(&residual) {
@@ -78,8 +81,15 @@ impl Newton {
             if steps == self.iterations || model.work.get() > work_limit {
                 return stall(Cause::Diverged);
             }
-            let factors = Factors::new(&model.linearise(&iterate));
-            let mut step = factors.solve(&residual);
+            // The factors of an earlier step will do while the steps shrink fast.
+            let reused = earlier.take().and_then(|(factors, scales)| {
+                let step = factors.solve(&residual);
+                (scales.norm(&step) < REUSE * previous).then_some((step, factors))
+            });
+            let (mut step, factors) = reused.unwrap_or_else(|| {
+                let factors = Factors::new(&model.linearise(&iterate));
+                (factors.solve(&residual), factors)
+            });
             if steps < self.frozen_steps {
                 step.numbers.fill(0.0);
             }
@@ -135,7 +145,7 @@ impl Newton {
                     return stall(Cause::Diverged);
                 }
             };
-            (steps, previous) = (steps + 1, size);
+            (steps, previous, earlier) = (steps + 1, size, Some((factors, scales)));
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::diagnosis::explain_stall;
 use super::newton::Damping;
-use super::polish::Polished;
+use super::polish::{in_decimals, polish};
 use super::search::{DEFAULT_DIGITS, Search, WEIGHTS};
 use super::steering::{Obstacle, influences};
 use super::{Iterate, Newton, Options};
@@ -74,14 +74,10 @@ fn attempt(search: &Search<'_>, solution: &mut Iterate) -> Result<Attempt, NotPr
             format!("verifying on {} pieces of {} modes", solution.pieces.len(), search.modes())
         });
         let frame = search.frame(solution, search.modes(), WEIGHTS[0][0])?;
-        let polished = Polished::polish(
-            &frame,
-            &search.lifter.lift(solution),
-            &BigInterval::around(0.0, 53),
-            search.accuracy(),
-        );
+        let polished =
+            polish(&frame, &search.lifter.lift(solution), &BigInterval::around(0.0, 53), search.accuracy());
         let sizes = polished.sizes();
-        let draft = Draft { range: None, terms: vec![polished.in_decimals(&sizes, search.digits + 13)] };
+        let draft = Draft { range: None, terms: vec![in_decimals(&polished, &sizes, search.digits + 13)] };
         let obstacle = match search.verify(solution, &draft, &sizes)? {
             Ok((mut segment, bounds)) => {
                 segment.leave_slack(10f64.powi(-(search.digits as i32) - 5));

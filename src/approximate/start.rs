@@ -53,9 +53,11 @@ pub(crate) fn first_guess(problem: &Problem) -> Result<Iterate, NotProved> {
     Ok(Guesses::new(problem)?.iterate(problem, &|_| 0.0))
 }
 
-/// A solution near `start`, which solves the same problem with slightly different parameters.
-pub(crate) fn solve_near(model: &FloatModel<'_>, start: Iterate) -> Result<Iterate, Stall> {
-    finish(model, start.clone()).or_else(|_| solve_from(model, start))
+/// A solution near one of `starts`, the last of which solves the same problem with slightly different parameters.
+pub(crate) fn solve_near(problem: &Problem, starts: &[Iterate]) -> Option<Iterate> {
+    let (neighbour, model) = (starts.last()?, &FloatModel::new(problem));
+    let near = starts.iter().find_map(|start| finish(model, start.clone()).ok());
+    near.or_else(|| solve_from(model, neighbour.clone()).ok())
 }
 
 /// A solution from a rough picture of it.

@@ -70,10 +70,18 @@ impl Obstacle {
         if growth(size, linear) < 0.95 {
             return Self::Residual(influences(bounds, sizes));
         }
+        let coupling_defect = |vector: &[f64]| {
+            let mut image = vec![Upper::ZERO; size];
+            bounds
+                .coupling
+                .defect
+                .add_product(&mut image, &vector.iter().copied().map(Upper::abs).collect::<Vec<_>>());
+            image.into_iter().map(Upper::get).collect()
+        };
         let [local, own] = [false, true].map(|coupled| piece_gains(bounds, coupled));
         if local.iter().any(|&gain| gain > 0.9) {
             Self::Gain { gains: local, local: true }
-        } else if matrix_growth(&bounds.coupling.defect.map(Upper::get)) > 0.3 {
+        } else if growth(size, coupling_defect) > 0.3 {
             Self::Singular
         } else {
             Self::Gain { gains: own, local: false }
@@ -99,15 +107,15 @@ impl Obstacle {
 fn piece_gains(bounds: &Bounds, coupled: bool) -> Vec<f64> {
     let fields = bounds.frame.shape.fields;
     let gain = |piece: usize| {
-        let block = |matrix: &DMatrix<Upper>, row, column| {
-            matrix.view((row, column), (fields, fields)).map(Upper::get)
-        };
+        let block = |matrix: &DMatrix<Upper>, row| matrix.view((row, 0), (fields, fields)).map(Upper::get);
         let (own, first) = (&bounds.pieces[piece], piece * fields);
-        let mut map = block(&own.defect, 0, 0);
+        let mut map = block(&own.defect, 0);
         if coupled {
-            map += block(&own.basis, 0, 0)
-                * block(&bounds.coupling.response, first, first)
-                * block(&own.defect, fields, 0);
+            let response = (first..first + fields)
+                .flat_map(|column| bounds.coupling.response.column(column).skip(first).take(fields));
+            map += block(&own.basis, 0)
+                * DMatrix::from_iterator(fields, fields, response.map(Upper::get))
+                * block(&own.defect, fields);
         }
         matrix_growth(&map)
     };
@@ -137,11 +145,7 @@ pub(super) fn influences(bounds: &Bounds, sizes: &[f64]) -> Vec<f64> {
                 (shape.component(piece, field), bounds.pieces[piece].residual[shape.fields + field].get());
             let responses = bounds.coupling.response.column(own);
             residual
-                * responses
-                    .iter()
-                    .zip(&scales)
-                    .map(|(r, scale)| r.get() / scale)
-                    .fold(1.0 / scales[own], f64::max)
+                * responses.zip(&scales).map(|(r, scale)| r.get() / scale).fold(1.0 / scales[own], f64::max)
         };
         (0..shape.fields).map(from_field).sum::<f64>()
     };

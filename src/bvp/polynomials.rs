@@ -7,7 +7,8 @@ use crate::interval::BigInterval;
 /// One step of a polynomial program, on operands of the type `V`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Operation<'a, V> {
-    Constant(&'a BigInterval),
+    /// The one among [`Polynomials::constants`] that has the number of the subformula.
+    Constant,
     Input(Symbol),
     Negative(&'a V),
     Sum(&'a V, &'a V),
@@ -20,13 +21,16 @@ pub(crate) enum Operation<'a, V> {
 pub(crate) struct Polynomials(pub(super) Formulas<BigInterval>);
 
 impl Polynomials {
+    /// The first subformulas.
+    pub(crate) fn constants(&self) -> &[BigInterval] {
+        &self.0.program.constants
+    }
+
     /// The value of every subformula, operands first, where `apply` gives that of the subformula with a number.
     pub(crate) fn subformulas<V>(&self, mut apply: impl FnMut(usize, Operation<'_, V>) -> V) -> Vec<V> {
         let Formulas { inputs, program } = &self.0;
         let mut values: Vec<V> = Vec::with_capacity(program.constants.len() + program.steps.len());
-        for constant in &program.constants {
-            values.push(apply(values.len(), Operation::Constant(constant)));
-        }
+        values.extend((0..program.constants.len()).map(|index| apply(index, Operation::Constant)));
         for step in &program.steps {
             let operation = match *step {
                 Node::Variable(input) => Operation::Input(inputs[input]),
@@ -49,7 +53,7 @@ impl Polynomials {
     /// The largest degree in the unknowns of any subformula.
     pub(crate) fn degree(&self) -> usize {
         let degrees = self.subformulas(|_, operation: Operation<'_, usize>| match operation {
-            Operation::Constant(_) | Operation::Input(Symbol::Position) => 0,
+            Operation::Constant | Operation::Input(Symbol::Position) => 0,
             Operation::Input(_) => 1,
             Operation::Negative(a) => *a,
             Operation::Sum(a, b) | Operation::Difference(a, b) => *a.max(b),

@@ -1,9 +1,9 @@
 //! Infinite series, known up to an error in the weighted norm (proofs/arithmetic.md, Lemma 5).
 
-use rug::float::Round;
-use rug::{Assign, Float};
+use rug::Float;
 
 use super::Series;
+use super::dyadic::{Dyadic, power_of_two};
 use crate::interval::{BigInterval, Upper};
 
 /// The norm `Σ |c_k| ν^k`, and the precision and length that series are kept at.
@@ -20,7 +20,7 @@ pub(crate) struct Space {
 /// Every series within `radius` of a polynomial, in the norm of a [`Space`].
 #[derive(Clone, Debug)]
 pub(crate) struct Ball {
-    coefficients: Vec<Float>,
+    polynomial: Dyadic,
     /// The norm of the polynomial.
     size: Upper,
     radius: Upper,
@@ -61,139 +61,127 @@ impl Space {
     /// The ball that holds every polynomial with coefficients in these intervals, of which there are at most
     /// the kept number.
     pub(crate) fn enclose(&self, coefficients: &[BigInterval]) -> Ball {
-        let centres: Vec<_> =
-            coefficients.iter().map(|c| Float::with_val(self.precision, c.centre())).collect();
-        let spreads = coefficients.iter().zip(&centres).map(|(c, centre)| c.distance_from(centre));
-        let radius = spreads.zip(&self.weights).map(|(spread, &weight)| spread * weight).sum();
-        self.ball(centres, radius)
+        assert!(coefficients.len() <= self.kept);
+        // What is outside the range of doubles is left to the radius.
+        let centre = |coefficient: &BigInterval| match coefficient.centre() {
+            centre if centre.get_exp().is_some_and(|exponent| (-1074..1024).contains(&exponent)) => centre,
+            _ => Float::new(self.precision),
+        };
+        let centres: Vec<_> = coefficients.iter().map(centre).collect();
+        let spreads: Vec<_> =
+            coefficients.iter().zip(&centres).map(|(c, centre)| c.distance_from(centre)).collect();
+        self.ball(Dyadic::from_floats(&centres), self.norm(&spreads))
     }
 
-    /// The polynomial with these coefficients, which have the precision of the space.
-    pub(crate) fn exact(&self, coefficients: Vec<Float>) -> Ball {
-        self.ball(coefficients, Upper::ZERO)
+    /// A constant series for each of `values`.
+    pub(crate) fn constants(&self, values: &[BigInterval]) -> Vec<Ball> {
+        values.chunks(1).map(|value| self.enclose(value)).collect()
+    }
+
+    /// The ball around the polynomial with these coefficients, of which there are at most the kept number.
+    pub(crate) fn around(&self, coefficients: &[f64]) -> Ball {
+        assert!(coefficients.len() <= self.kept);
+        let is_finite = coefficients.iter().all(|coefficient| coefficient.is_finite());
+        self.ball(Dyadic::from_doubles(coefficients), Upper::abs(if is_finite { 0.0 } else { f64::NAN }))
     }
 
     pub(crate) fn sum(&self, a: &Ball, b: &Ball) -> Ball {
-        let (long, short) = if a.coefficients.len() >= b.coefficients.len() { (a, b) } else { (b, a) };
-        let mut sum = long.coefficients.clone();
-        sum.iter_mut().zip(&short.coefficients).for_each(|(sum, term)| *sum += term);
-        self.ball(sum, a.radius + b.radius + self.roundings(1) * (a.size + b.size))
+        self.ball(Dyadic::signed_sum(&[(1, &a.polynomial), (1, &b.polynomial)]), a.radius + b.radius)
     }
 
     pub(crate) fn difference(&self, a: &Ball, b: &Ball) -> Ball {
-        self.sum(a, &b.negative())
+        self.ball(Dyadic::signed_sum(&[(1, &a.polynomial), (-1, &b.polynomial)]), a.radius + b.radius)
     }
 
     pub(crate) fn product(&self, a: &Ball, b: &Ball) -> Ball {
-        let (m, n) = (a.coefficients.len(), b.coefficients.len());
-        let product = match (&a.coefficients[..], &b.coefficients[..]) {
-            ([factor], series) | (series, [factor]) => {
-                series.iter().map(|c| Float::with_val(self.precision, c * factor)).collect()
-            }
-            (a, b) => self.convolution(a, b),
-        };
-        let rounding = self.roundings(2 * (m + n)) * a.size * b.size;
-        self.ball(product, a.spread_of_product(b) + rounding)
+        self.ball(a.polynomial.product(&b.polynomial), a.spread_of_product(b))
     }
 
     /// The sum of `terms` times `factors`, whose polynomials are constants.
     pub(crate) fn combination(&self, factors: &[Ball], terms: &[&Ball]) -> Ball {
-        assert!(factors.len() == terms.len() && factors.iter().all(|factor| factor.coefficients.len() <= 1));
-        let length = terms.iter().map(|term| term.coefficients.len()).max().unwrap_or(0);
-        let (mut sum, mut product) = (vec![Float::new(self.precision); length], Float::new(self.precision));
-        let mut radius = Upper::ZERO;
-        for (a, b) in factors.iter().zip(terms) {
-            radius += a.spread_of_product(b) + self.roundings(terms.len() + 1) * a.size * b.size;
-            let Some(factor) = a.coefficients.first() else { continue };
-            for (sum, coefficient) in sum.iter_mut().zip(&b.coefficients) {
-                product.assign(factor * coefficient);
-                *sum += &product;
-            }
-        }
-        self.ball(sum, radius)
-    }
-
-    fn convolution(&self, a: &[Float], b: &[Float]) -> Vec<Float> {
-        let mut doubled = vec![Float::new(self.precision); (a.len() + b.len()).saturating_sub(1)];
-        let mut term = Float::new(self.precision);
-        for (j, a) in a.iter().enumerate() {
-            for (k, b) in b.iter().enumerate() {
-                term.assign(a * b);
-                doubled[j + k] += &term;
-                doubled[j.abs_diff(k)] += &term;
-            }
-        }
-        doubled.into_iter().map(|coefficient| coefficient >> 1).collect()
+        assert_eq!(factors.len(), terms.len());
+        let pairs = || factors.iter().zip(terms);
+        self.ball(
+            Dyadic::combination(pairs().map(|(a, b)| (&a.polynomial, &b.polynomial))),
+            pairs().map(|(a, b)| a.spread_of_product(b)).sum(),
+        )
     }
 
     /// The antiderivative with no constant term.
     pub(crate) fn antiderivative(&self, a: &Ball) -> Ball {
-        let mut integral = vec![Float::new(self.precision)];
-        for (below, k) in a.coefficients.iter().zip(1u32..) {
-            let mut term = if k == 1 { below.clone() << 1 } else { below.clone() };
-            if let Some(above) = a.coefficients.get(k as usize + 1) {
-                term -= above;
-            }
-            integral.push(term / (2 * k));
-        }
-        self.ball(integral, self.nu() * (a.radius + self.roundings(2) * a.size))
+        let modes = a.polynomial.modes();
+        let unit = self.negligible(a.size, modes) * self.inverse_weights[modes].get() / modes.max(1) as f64;
+        let (integral, errors) = a.polynomial.antiderivative(unit);
+        self.ball(integral, self.nu() * a.radius + self.norm(&errors))
     }
 
     /// The series less their constant terms.
     pub(crate) fn without_constant(&self, a: &Ball) -> Ball {
-        let mut coefficients = a.coefficients.clone();
-        coefficients.iter_mut().take(1).for_each(|constant| constant.assign(0));
-        self.ball(coefficients, a.radius)
+        self.ball(a.polynomial.without_constant(), a.radius)
     }
 
     /// A polynomial with double coefficients, and a bound on its distance from every member. Modes that
     /// are below the rounding error of doubles are dropped.
     pub(crate) fn in_doubles(&self, a: &Ball) -> (Vec<f64>, Upper) {
-        let (length, dropped) = self.negligible_end(&a.coefficients, a.size.get() * f64::EPSILON / 8.0);
-        let doubles: Vec<f64> = a.coefficients[..length].iter().map(Float::to_f64).collect();
-        let error = |&c: &f64| Upper::after_roundings(c.abs() * f64::EPSILON / 2.0, 2);
-        let errors: Vec<_> = doubles.iter().map(error).collect();
-        (doubles, a.radius + dropped + Upper::dot(&errors, &self.weights))
-    }
-
-    /// Moves the modes that are too many, or below the precision, into the radius.
-    fn ball(&self, mut coefficients: Vec<Float>, radius: Upper) -> Ball {
-        let terms = coefficients.iter().zip(&self.weights).map(|(c, &weight)| magnitude(c) * weight);
-        let size: Upper = terms.sum();
-        let (length, dropped) = self.negligible_end(&coefficients, (size * self.roundings(1)).get());
-        coefficients.truncate(length);
-        Ball { coefficients, size, radius: radius + dropped }
-    }
-
-    /// The length that remains, and the norm that goes, when all modes past the kept length are dropped, and
-    /// then more while that norm is within `allowance`.
-    fn negligible_end(&self, coefficients: &[Float], allowance: f64) -> (usize, Upper) {
-        let mut dropped = Upper::ZERO;
-        for (k, coefficient) in coefficients.iter().enumerate().rev() {
-            let with_this = dropped + magnitude(coefficient) * self.weights[k];
-            if k < self.kept && with_this.get() > allowance {
-                return (k + 1, dropped);
+        let (mut doubles, mut room) = (a.doubles(), a.size.get() * f64::EPSILON / 8.0);
+        while let Some(last) = doubles.last() {
+            room -= last.abs() * self.weights[doubles.len() - 1].get();
+            if room < 0.0 {
+                break;
             }
-            dropped = with_this;
+            doubles.pop();
         }
-        (0, dropped)
+        let error = self.difference(a, &self.around(&doubles)).norm();
+        (doubles, error)
     }
 
-    /// The relative error of `count` roundings in a row.
-    fn roundings(&self, count: usize) -> Upper {
-        Upper::abs(count as f64 * power_of_two(1 - self.precision as i32))
+    /// Moves the modes that are too many, and the digits that are below the precision, into the radius.
+    fn ball(&self, polynomial: Dyadic, radius: Upper) -> Ball {
+        let size = self.norm(&polynomial.magnitudes());
+        if !size.get().is_finite() {
+            return Ball { polynomial: Dyadic::default(), size: Upper::ZERO, radius: Upper::abs(f64::NAN) };
+        }
+        let negligible = self.negligible(size, polynomial.modes());
+        let threshold =
+            |k: usize| if k < self.kept { negligible * self.inverse_weights[k].get() } else { f64::INFINITY };
+        let thresholds = (0..polynomial.modes()).map(threshold);
+        let (polynomial, dropped) = polynomial.trimmed(thresholds);
+        Ball { polynomial, size, radius: radius + self.norm(&dropped) }
+    }
+
+    /// The norm that each of so many modes may lose to the precision, in a series of this size.
+    fn negligible(&self, size: Upper, modes: usize) -> f64 {
+        size.get() * power_of_two(-(self.precision as i32)) / modes.max(1) as f64
+    }
+
+    /// The norm of a series with coefficients of these sizes.
+    fn norm(&self, magnitudes: &[Upper]) -> Upper {
+        if magnitudes.iter().all(|&size| size == Upper::ZERO) {
+            return Upper::ZERO;
+        }
+        Upper::dot(magnitudes, &self.weights[..magnitudes.len()])
     }
 }
 
 impl Ball {
     /// The coefficients of the polynomial; those that are missing are zero.
-    pub(crate) fn coefficients(&self) -> &[Float] {
-        &self.coefficients
+    pub(crate) fn coefficients(&self) -> impl Iterator<Item = Float> {
+        (0..self.polynomial.modes()).map(|k| self.polynomial.signed_total([(k, 1)].into_iter()))
+    }
+
+    /// The same, to within a few roundings.
+    pub(crate) fn doubles(&self) -> Vec<f64> {
+        self.polynomial.doubles()
     }
 
     /// Bounds on the absolute values of the coefficients of the polynomial.
-    pub(crate) fn magnitudes(&self) -> impl Iterator<Item = Upper> {
-        self.coefficients.iter().map(magnitude)
+    pub(crate) fn magnitudes(&self) -> Vec<Upper> {
+        self.polynomial.magnitudes()
+    }
+
+    /// About the sum of those absolute values.
+    pub(crate) fn plain_size(&self) -> f64 {
+        self.doubles().into_iter().map(f64::abs).sum()
     }
 
     pub(crate) fn radius(&self) -> Upper {
@@ -211,40 +199,21 @@ impl Ball {
     }
 
     pub(crate) fn negative(&self) -> Self {
-        Self { coefficients: self.coefficients.iter().map(|c| -c.clone()).collect(), ..*self }
+        Self { polynomial: Dyadic::signed_sum(&[(-1, &self.polynomial)]), ..*self }
     }
 
     /// The values of every member at the points of `x` that lie in `[-1, 1]`.
     pub(crate) fn range(&self, x: &BigInterval, precision: u32) -> BigInterval {
-        let zero = Float::new(precision);
-        let coefficients = self.coefficients.iter().chain([&zero]).map(|c| BigInterval::around(c, precision));
-        Series::new(coefficients.collect()).range(x).widened(self.radius.get())
+        let coefficients = self.coefficients().chain([Float::new(precision)]);
+        let series = Series::new(coefficients.map(|c| BigInterval::around(&c, precision)).collect());
+        series.range(x).widened(self.radius.get())
     }
 
-    /// The values of every member at -1 and at 1.
-    pub(crate) fn end_values(&self, precision: u32) -> [BigInterval; 2] {
-        let [even, odd] = [0, 1].map(|first| {
-            let sum = |round| {
-                Float::with_val_round(
-                    precision,
-                    Float::sum(self.coefficients.iter().skip(first).step_by(2)),
-                    round,
-                )
-                .0
-            };
-            BigInterval::between(sum(Round::Down), sum(Round::Up))
-        });
-        [&even - &odd, even + odd].map(|value| value.widened(self.radius.get()))
+    /// The values of every member at the left (0) or right (1) end.
+    pub(crate) fn end_value(&self, side: usize, precision: u32) -> BigInterval {
+        let signs = (0..self.polynomial.modes()).map(|k| (k, if side == 0 && k % 2 == 1 { -1 } else { 1 }));
+        BigInterval::around(&self.polynomial.signed_total(signs), precision).widened(self.radius.get())
     }
-}
-
-fn magnitude(value: &Float) -> Upper {
-    Upper::abs(value.to_f64_round(Round::AwayZero))
-}
-
-/// `2^exponent` exactly, for the exponent of a normal double.
-pub(crate) fn power_of_two(exponent: i32) -> f64 {
-    f64::from_bits(((1023 + exponent) as u64) << 52)
 }
 
 #[cfg(test)]
@@ -261,21 +230,33 @@ mod tests {
 
     /// The norm of the difference between the ball's polynomial and `series`, at 2000 bits.
     fn distance(ball: &Ball, series: &Series<BigInterval>, nu: f64) -> f64 {
-        let zero = Float::new(53);
-        let own = ball.coefficients.iter().chain([&zero]).map(|c| BigInterval::around(c, 2000));
+        let own = ball.coefficients().chain([Float::new(53)]).map(|c| BigInterval::around(&c, 2000));
         (&Series::new(own.collect()) - series).norm(&BigInterval::around(nu, 2000)).lower()
     }
 
     #[test]
     fn a_product_keeps_the_error_that_lies_beyond_its_modes() {
         let space = Space::new(1.5, 64, 9);
-        let unknown = space.ball(Vec::new(), Upper::abs(1e-3));
+        let unknown = space.ball(Dyadic::default(), Upper::abs(1e-3));
         let mut mode = [0.0; 9];
         mode[8] = 1.0;
         let product = space.product(&unknown, &space.enclose(&exactly(&mode)));
         // The member 1e-3 T_8 / nu^8 gives 1e-3 (T_0 + T_16) / (2 nu^8).
         let nu8 = Real::powi(&BigInterval::from_rational(&Rational::from((3, 2)), 64), 8);
         assert!(product.radius.get() >= ((&nu8 + 1.0 / &nu8) * 5e-4).upper());
+    }
+
+    #[test]
+    fn numbers_outside_the_doubles_are_not_lost() {
+        let space = Space::new(1.5, 64, 9);
+        let number = |text| space.enclose(&[BigInterval::from_decimal(text, 64).unwrap()]);
+        let (huge, tiny) = (number("1e200"), number("1e-200"));
+        for ball in [number("1e400"), space.product(&huge, &huge), space.around(&[1.0, f64::NAN])] {
+            assert!(!ball.norm().get().is_finite());
+        }
+        for ball in [number("1e-400"), space.product(&tiny, &tiny)] {
+            assert!(ball.end_value(0, 64).contains(&BigInterval::from_decimal("1e-400", 200).unwrap()));
+        }
     }
 
     proptest! {
@@ -298,9 +279,12 @@ mod tests {
             let exact = Series::new(exact);
             prop_assert!(distance(&ball, &exact, nu) <= ball.radius.get());
             prop_assert!(kept < 36 || ball.radius.get() < 1e-13 * nu * (x.size * x.size * y.size + y.size).get());
-            for (value, end) in ball.end_values(53).iter().zip([-1.0, 1.0]) {
-                prop_assert!(value.contains(&exact.evaluate(&BigInterval::around(end, 2000))));
+            for (side, end) in [-1.0, 1.0].into_iter().enumerate() {
+                prop_assert!(ball.end_value(side, 53).contains(&exact.evaluate(&BigInterval::around(end, 2000))));
             }
+            let (doubles, error) = space.in_doubles(&ball);
+            let rounded = Series::new(exactly(&[&doubles[..], &[0.0]].concat()));
+            prop_assert!((&rounded - &exact).norm(&BigInterval::around(nu, 2000)).lower() <= error.get());
         }
     }
 }

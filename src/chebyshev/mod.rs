@@ -13,10 +13,12 @@
 //! ```
 
 mod ball;
+mod dyadic;
 mod grid;
 mod series;
 
-pub(crate) use ball::{Ball, Space, power_of_two};
+pub(crate) use ball::{Ball, Space};
+pub(crate) use dyadic::power_of_two;
 pub use grid::Grid;
 pub use series::Series;
 pub(crate) use series::polynomials_at;

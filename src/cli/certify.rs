@@ -85,7 +85,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     let options = common.settings.options().with_progress(move |share, step| progress.update(share, step));
     let proved = match over {
         Some((parameter, range)) => subject.prove_over(&parameter, &range, &options),
-        None => subject.find(&options, None).and_then(|found| found.prove(&options)).map_err(Refusal::from),
+        None => subject.find(&options, &[]).and_then(|found| found.prove(&options)).map_err(Refusal::from),
     };
     drop(options);
     match proved {

@@ -18,17 +18,17 @@ const THINNEST: f64 = 1e-4;
 /// The lowest potential, in volts, down to which a prescribed current is looked for.
 const LOWEST_POTENTIAL: f64 = -2.0;
 
-/// The wave problem and its solution in floats. The search starts from `neighbour`, a wave for nearby parameters,
-/// if that helps.
+/// The wave problem and its solution in floats. The search begins at `starts`, which come from waves for nearby
+/// parameters, if that helps.
 pub(crate) fn find(
     parameters: &Parameters,
     options: &Options,
-    neighbour: Option<&Iterate>,
+    starts: &[Iterate],
 ) -> Result<(Problem, Iterate), NotProved> {
     options.report(None, || "looking for an approximate wave".to_owned());
     let problem = parameters.problem(None).map_err(unusable)?;
     let from_picture = || (!parameters.is_galvanostatic()).then(|| from_picture(&problem)).flatten();
-    let wave = match neighbour.and_then(|start| corrected(&problem, start.clone())).or_else(from_picture) {
+    let wave = match corrected(&problem, starts).or_else(from_picture) {
         Some(wave) => wave,
         None => {
             let rough = if parameters.is_galvanostatic() {
@@ -36,7 +36,7 @@ pub(crate) fn find(
             } else {
                 from_default(parameters)?
             };
-            corrected(&problem, rough)
+            corrected(&problem, &[rough])
                 .ok_or_else(|| lost("the wave that was followed could not be refined"))?
         }
     };
@@ -47,8 +47,8 @@ fn from_picture(problem: &Problem) -> Option<Iterate> {
     solve_from(&FloatModel::new(problem), first_guess(problem).ok().filter(is_wave)?).ok().filter(is_wave)
 }
 
-fn corrected(problem: &Problem, start: Iterate) -> Option<Iterate> {
-    solve_near(&FloatModel::new(problem), start).ok().filter(is_wave)
+fn corrected(problem: &Problem, starts: &[Iterate]) -> Option<Iterate> {
+    solve_near(problem, starts).filter(is_wave)
 }
 
 fn is_wave(iterate: &Iterate) -> bool {
@@ -83,7 +83,7 @@ fn from_default(parameters: &Parameters) -> Result<Iterate, NotProved> {
 /// Lowers the potential until the current passes the prescribed one, and then follows the wave in the current.
 fn at_current(parameters: &Parameters, options: &Options) -> Result<Iterate, NotProved> {
     let plain = parameters.potentiostatic();
-    let (_, start) = find(&plain, options, None)?;
+    let (_, start) = find(&plain, options, &[])?;
     let statement = plain.statement();
     let unknowns: Vec<_> = statement.unknowns.keys().map(String::as_str).collect();
     let current =

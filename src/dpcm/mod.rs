@@ -28,7 +28,7 @@ use crate::proof::{Branch, NotProved, Proof, Refusal, Theorem};
 /// # Errors
 /// If no wave is found, or the one found is not verified.
 pub fn certify(parameters: &Parameters, options: &Options) -> Result<Proof, NotProved> {
-    let (problem, found) = find(parameters, options, None)?;
+    let (problem, found) = find(parameters, options, &[])?;
     wave::confirm(prove_near(&problem, options, found)?).map(Proof)
 }
 
@@ -59,6 +59,6 @@ pub(crate) fn prove_over(
     let (at_start, _) = (at_start?, at_end?);
     let name = at_start.statement().parameter(parameter)?;
     let (_, found) =
-        find(&at_start, options, None).map_err(|refusal| refusal.within("at the start of the range"))?;
+        find(&at_start, options, &[]).map_err(|refusal| refusal.within("at the start of the range"))?;
     Ok(prove_branch(&at_start.problem(Some(&name))?, options, range, found, &wave::confirm)?)
 }

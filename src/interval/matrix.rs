@@ -2,11 +2,14 @@
 
 use std::ops::{Mul, Range};
 
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::Accum;
 use nalgebra::DMatrix;
 
-use super::midrad::UNIT_ROUNDOFF;
+use super::floats::{float_combination, multiply_into, summation_error, view, zeros};
 use super::{Interval, MidRad, Upper};
+
+/// The most terms that one float product sums. The allowance for rounding grows with it, and the speed falls below it.
+const BLOCK: usize = 256;
 
 /// A matrix of intervals, stored as midpoints and radii.
 ///
@@ -43,7 +46,7 @@ impl IntervalMatrix {
     }
 
     pub(crate) fn zeros(rows: usize, columns: usize) -> Self {
-        DMatrix::zeros(rows, columns).into()
+        zeros(rows, columns).into()
     }
 
     pub(crate) fn from_balls(
@@ -61,37 +64,72 @@ impl IntervalMatrix {
     }
 
     fn product(&self, other: &Self) -> Self {
-        let inner = self.mid.ncols();
-        let (gamma, mid) = (summation_error(inner), float_product(&self.mid, &other.mid));
-        let mut right = other.map(|mid, rad| spread(gamma, mid, rad));
-        let mut rad = float_product(&self.map(|mid, _| mid.abs()), &right);
-        if self.rad.as_slice().iter().fold(0, |bits, rad| bits | rad.to_bits()) != 0 {
-            let entries = other.mid.as_slice().iter().zip(other.rad.as_slice());
-            right
-                .as_mut_slice()
-                .iter_mut()
-                .zip(entries)
-                .for_each(|(entry, (mid, rad))| *entry = mid.abs() + rad);
-            multiply_into(&mut rad, Accum::Add, &self.rad, &right);
+        let ((rows, inner), columns) = (self.shape(), other.mid.ncols());
+        assert_eq!(inner, other.mid.nrows(), "the shapes of the factors do not match");
+        let count = inner.div_ceil(BLOCK);
+        let blocks = (0..count).map(|block| block * inner / count..(block + 1) * inner / count);
+
+        // The radii lend their memory to the products of the blocks.
+        let Self { mut mid, mut rad } = Self::zeros(rows, columns);
+        for block in blocks.clone() {
+            let a = view(&self.mid).subcols(block.start, block.len());
+            let b = view(&other.mid).subrows(block.start, block.len());
+            if block.start == 0 {
+                multiply_into(&mut mid, Accum::Replace, a, b);
+            } else {
+                multiply_into(&mut rad, Accum::Replace, a, b);
+                mid.as_mut_slice().iter_mut().zip(rad.as_slice()).for_each(|(sum, term)| *sum += term);
+            }
+        }
+
+        let gamma = summation_error(inner.div_ceil(count.max(1)) + count.saturating_sub(1));
+        let thinness = self.relative_radius().filter(|ratio| ratio.get() <= gamma.get() / 8.0);
+        let folded = thinness.unwrap_or(Upper::ZERO);
+        for block in blocks {
+            let accumulation = if block.start == 0 { Accum::Replace } else { Accum::Add };
+            let left = self.mid.columns_range(block.clone()).abs();
+            let right = other.spreads(block.clone(), [gamma + folded, Upper::ONE + folded]);
+            multiply_into(&mut rad, accumulation, view(&left), view(&right));
+            if thinness.is_none() {
+                let left = view(&self.rad).subcols(block.start, block.len());
+                multiply_into(&mut rad, Accum::Add, left, view(&other.spreads(block, [Upper::ONE; 2])));
+            }
         }
         Self { mid, rad }.with_radii_rounded_up(inner)
     }
 
+    /// A number `e` with `rad <= e |mid|` in every entry, if there is one.
+    fn relative_radius(&self) -> Option<Upper> {
+        let entries = self.mid.as_slice().iter().zip(self.rad.as_slice()).filter(|(_, rad)| **rad != 0.0);
+        let ratio = entries.map(|(mid, &rad)| Upper::abs(rad).over(mid.abs())).fold(Upper::ZERO, Upper::max);
+        ratio.get().is_finite().then_some(ratio)
+    }
+
+    /// At or above `a |mid| + b rad`, for some of the rows.
+    fn spreads(&self, rows: Range<usize>, [a, b]: [Upper; 2]) -> DMatrix<f64> {
+        let spread = |(&mid, &rad): (&f64, &f64)| match mid == 0.0 && rad == 0.0 {
+            true => 0.0,
+            false => Upper::after_roundings(a.get() * mid.abs() + b.get() * rad, 2).get(),
+        };
+        let mut spreads = Vec::with_capacity(rows.len() * self.mid.ncols());
+        for (mids, rads) in (0..self.mid.ncols()).map(|column| self.column(column)) {
+            spreads.extend(mids[rows.clone()].iter().zip(&rads[rows.clone()]).map(spread));
+        }
+        DMatrix::from_vec(rows.len(), self.mid.ncols(), spreads)
+    }
+
     /// The sum of `matrices`, of which there is at least one, times `weights`: Lemma 4 for a product by one column.
-    pub(crate) fn combination(matrices: &[&DMatrix<f64>], weights: &[MidRad]) -> Self {
+    pub(crate) fn combination(matrices: &[DMatrix<f64>], weights: &[MidRad]) -> Self {
         if let ([only], [MidRad { mid: 1.0, rad: 0.0 }]) = (matrices, weights) {
-            return (*only).clone().into();
+            return only.clone().into();
         }
-        let mut sum = Self::zeros(matrices[0].nrows(), matrices[0].ncols());
-        for (matrix, weight) in matrices.iter().zip(weights) {
-            let spread = spread(summation_error(matrices.len()), weight.mid, weight.rad);
-            let entries = sum.mid.as_mut_slice().iter_mut().zip(sum.rad.as_mut_slice());
-            for ((mid, rad), entry) in entries.zip(matrix.as_slice()) {
-                *mid += entry * weight.mid;
-                *rad += entry.abs() * spread;
-            }
+        let (mid, spreads) = float_combination(matrices, weights);
+        let mut rad = zeros(mid.nrows(), mid.ncols());
+        for (matrix, spread) in matrices.iter().zip(spreads) {
+            let terms = matrix.as_slice().iter().map(|entry| entry.abs() * spread.get());
+            rad.as_mut_slice().iter_mut().zip(terms).for_each(|(rad, term)| *rad += term);
         }
-        sum.with_radii_rounded_up(matrices.len())
+        Self { mid, rad }.with_radii_rounded_up(matrices.len())
     }
 
     /// Finishes a product with the inner size `inner`, whose radii were summed in floats.
@@ -112,15 +150,10 @@ impl IntervalMatrix {
         (self.mid[(row, column)], self.rad[(row, column)]) = (value.mid, value.rad);
     }
 
-    #[inline]
-    pub(crate) fn add_to(&mut self, row: usize, column: usize, value: MidRad) {
-        self.set(row, column, self.get(row, column) + value);
-    }
-
     /// Adds `factor` times the column `source` of `other` to the column `target`.
     pub(crate) fn add_column(&mut self, target: usize, factor: MidRad, other: &Self, source: usize) {
         let rows = self.mid.nrows();
-        let (mids, rads) = other.column(source, 0..rows);
+        let (mids, rads) = other.column(source);
         let own = self.mid.as_mut_slice()[target * rows..][..rows].iter_mut();
         let own = own.zip(&mut self.rad.as_mut_slice()[target * rows..][..rows]);
         for ((mid, rad), (&other_mid, &other_rad)) in own.zip(mids.iter().zip(rads)) {
@@ -129,40 +162,28 @@ impl IntervalMatrix {
         }
     }
 
-    /// The sum over `rows` of one column of the absolute values times `weights`.
-    pub(crate) fn weighted_sum(&self, column: usize, rows: Range<usize>, weights: &[Upper]) -> Upper {
-        let count = rows.len();
-        let (mids, rads) = self.column(column, rows);
-        let weights = &weights[..count];
-        let term = |index: usize| (mids[index].abs() + rads[index]) * weights[index].get();
-        // Four running sums, which the compiler keeps in one vector register.
-        let mut sums = [0.0; 4];
-        for first in (0..count / 4).map(|chunk| 4 * chunk) {
-            sums = std::array::from_fn(|lane| sums[lane] + term(first + lane));
-        }
-        let sum = sums.into_iter().chain((count - count % 4..count).map(term)).sum();
-        Upper::after_roundings(sum, count + 2)
+    /// Bounds on the absolute values of some columns in turn.
+    pub(crate) fn magnitudes(&self, columns: Range<usize>) -> impl Iterator<Item = Upper> {
+        let entries = columns.start * self.mid.nrows()..columns.end * self.mid.nrows();
+        let pairs = self.mid.as_slice()[entries.clone()].iter().zip(&self.rad.as_slice()[entries]);
+        pairs.map(|(mid, rad)| Upper::after_roundings(mid.abs() + rad, 1))
     }
 
-    fn map(&self, entry: impl Fn(f64, f64) -> f64) -> DMatrix<f64> {
-        let entries = self.mid.as_slice().iter().zip(self.rad.as_slice()).map(|(&mid, &rad)| entry(mid, rad));
-        DMatrix::from_vec(self.mid.nrows(), self.mid.ncols(), entries.collect())
-    }
-
-    fn column(&self, column: usize, rows: Range<usize>) -> (&[f64], &[f64]) {
-        let whole = column * self.mid.nrows()..(column + 1) * self.mid.nrows();
-        (&self.mid.as_slice()[whole.clone()][rows.clone()], &self.rad.as_slice()[whole][rows])
+    fn column(&self, column: usize) -> (&[f64], &[f64]) {
+        let entries = column * self.mid.nrows()..(column + 1) * self.mid.nrows();
+        (&self.mid.as_slice()[entries.clone()], &self.rad.as_slice()[entries])
     }
 }
 
 /// The matrix of exactly these doubles.
 impl From<DMatrix<f64>> for IntervalMatrix {
     fn from(mid: DMatrix<f64>) -> Self {
-        Self { rad: DMatrix::zeros(mid.nrows(), mid.ncols()), mid }
+        Self { rad: zeros(mid.nrows(), mid.ncols()), mid }
     }
 }
 
-/// An enclosure of every product of members, from two float products, or three if the left factor has radii.
+/// An enclosure of every product of members, from two float products, or three if the radii of the left factor are
+/// more than a few roundings.
 ///
 /// # Panics
 /// If the shapes do not match.
@@ -172,39 +193,4 @@ impl Mul for &IntervalMatrix {
     fn mul(self, other: Self) -> IntervalMatrix {
         self.product(other)
     }
-}
-
-/// At or above `g = n u / (1 - n u)`, the relative error of a float sum of `n` products.
-fn summation_error(n: usize) -> f64 {
-    Upper::after_roundings(n as f64 * UNIT_ROUNDOFF, n).get()
-}
-
-/// At or above `g |mid| + rad`.
-#[inline]
-fn spread(gamma: f64, mid: f64, rad: f64) -> f64 {
-    if mid == 0.0 { rad } else { Upper::after_roundings(gamma * mid.abs() + rad, 2).get() }
-}
-
-/// The product rounded to nearest, summed in whatever order is fastest.
-pub(crate) fn float_product(a: &DMatrix<f64>, b: &DMatrix<f64>) -> DMatrix<f64> {
-    let mut product = DMatrix::from_vec(a.nrows(), b.ncols(), vec![0.0; a.nrows() * b.ncols()]);
-    multiply_into(&mut product, Accum::Replace, a, b);
-    product
-}
-
-fn multiply_into(target: &mut DMatrix<f64>, accumulation: Accum, a: &DMatrix<f64>, b: &DMatrix<f64>) {
-    let ((rows, inner), columns) = (a.shape(), b.ncols());
-    faer::linalg::matmul::matmul(
-        MatMut::from_column_major_slice_mut(target.as_mut_slice(), rows, columns),
-        accumulation,
-        MatRef::from_column_major_slice(a.as_slice(), rows, inner),
-        MatRef::from_column_major_slice(b.as_slice(), b.nrows(), columns),
-        1.0,
-        parallelism(rows * inner * columns),
-    );
-}
-
-/// All threads for a job of this many multiplications if it is large enough to pay for them.
-pub(crate) fn parallelism(multiplications: usize) -> Par {
-    if multiplications > 50_000_000 { Par::rayon(0) } else { Par::Seq }
 }

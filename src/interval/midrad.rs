@@ -21,12 +21,6 @@ impl MidRad {
         Self { mid, rad: 0.0 }
     }
 
-    /// The exact result of one operation whose rounded result is `mid`.
-    #[inline]
-    pub(crate) fn rounded(mid: f64) -> Self {
-        Self::with_error(mid, 0.0)
-    }
-
     /// `mid` is rounded once, and the operands' radii add `spread`, a sum of at most three products.
     #[inline]
     fn with_error(mid: f64, spread: f64) -> Self {

@@ -15,9 +15,11 @@
 //! ```
 
 mod big;
+mod coarse;
 mod decimal;
 mod double;
 mod elementary;
+mod floats;
 mod jet;
 mod matrix;
 mod midrad;
@@ -25,11 +27,14 @@ mod real;
 mod upper;
 
 pub use big::BigInterval;
+pub(crate) use coarse::CoarseMatrix;
 pub(crate) use decimal::{Decimal, rounded};
 pub use double::Interval;
+pub(crate) use floats::{
+    float_combination, float_product, multiply_into, parallelism, summation_error, view, view_mut, zeros,
+};
 pub(crate) use jet::Jet;
 pub use matrix::IntervalMatrix;
-pub(crate) use matrix::{float_product, parallelism};
 pub(crate) use midrad::MidRad;
 pub(crate) use real::{Elementary, Sealed, arithmetic_operators};
 pub use real::{Enclosure, Real};

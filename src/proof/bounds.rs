@@ -3,14 +3,12 @@
 use std::sync::Arc;
 
 use nalgebra::DMatrix;
-use rayon::prelude::*;
 
+use super::Frame;
 use super::coupling::CouplingBounds;
-use super::inverse::Inverse;
 use super::piece::PieceBounds;
-use super::{Centre, Frame};
 use crate::bvp::{Ends, Entry};
-use crate::interval::{Enclosure, Interval, IntervalMatrix, MidRad, Upper};
+use crate::interval::{Enclosure, Interval, Upper};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Bounds {
@@ -18,7 +16,7 @@ pub(crate) struct Bounds {
     pub(crate) pieces: Vec<PieceBounds>,
     pub(crate) coupling: CouplingBounds,
     /// Holds `z(x̄)` and the pin.
-    ends: Ends<Interval>,
+    pub(super) ends: Ends<Interval>,
 }
 
 /// Which terms of `image` to add up. Only `All` proves anything; the others guide the search for radii.
@@ -38,32 +36,6 @@ pub(crate) struct Image {
 }
 
 impl Bounds {
-    /// The bounds at one centre, for the approximate inverse whose matrices are the sums of those of `inverses`
-    /// times `weights`. `conditions` hold `g` and `C` there, and `ends` holds `z(x̄)` and the pin.
-    pub(super) fn new(
-        frame: &Arc<Frame>,
-        centre: &Centre,
-        (inverses, weights): (&[Inverse], &[MidRad]),
-        conditions: &[Vec<Entry<MidRad>>; 2],
-        ends: Ends<Interval>,
-    ) -> Self {
-        let matrix = |part: &dyn Fn(&Inverse) -> &DMatrix<f64>| {
-            IntervalMatrix::combination(&inverses.iter().map(part).collect::<Vec<_>>(), weights)
-        };
-        let on_piece = |piece: usize| {
-            PieceBounds::new(
-                frame,
-                centre,
-                piece,
-                &[0, 1].map(|which| matrix(&|inverse| &inverse.pieces[piece][which])),
-            )
-        };
-        let (pieces, basis_ends): (_, Vec<_>) = (0..frame.shape.pieces).into_par_iter().map(on_piece).unzip();
-        let coupling =
-            CouplingBounds::new(frame.shape, &matrix(&|inverse| &inverse.coupling), conditions, &basis_ends);
-        Self { frame: Arc::clone(frame), pieces, coupling, ends }
-    }
-
     /// A bound on `|A F(x̄)| + |DT(x) y|` for all `|x - x̄| <= radii` and `|y| <= radii`.
     pub(crate) fn image(&self, radii: &[Upper], terms: Terms) -> Image {
         let shape = self.frame.shape;
@@ -87,17 +59,17 @@ impl Bounds {
 
         let mut eta = vec![Upper::ZERO; shape.components()];
         let local_plain: Vec<_> = local.iter().flat_map(|sum| sum[fields..].iter().copied()).collect();
-        add_product(&mut eta, &self.coupling.response, &local_plain);
-        add_product(&mut eta, &self.coupling.defect, radii);
+        self.coupling.response.add_product(&mut eta, &local_plain);
+        self.coupling.defect.add_product(&mut eta, radii);
         if terms != Terms::Linear {
-            let mut conditions = self.coupling.residual.as_slice().to_vec();
+            let mut conditions = self.coupling.residual.clone();
             if terms == Terms::All {
                 conditions
                     .iter_mut()
                     .zip(self.condition_curvature(radii))
                     .for_each(|(sum, delta)| *sum += delta);
             }
-            add_product(&mut eta, &self.coupling.inverse, &conditions);
+            self.coupling.inverse.add_product(&mut eta, &conditions);
         }
 
         let mut image = Image { weighted: eta.clone(), plain: eta.clone() };
@@ -125,22 +97,6 @@ impl Bounds {
             }
         }
         deltas
-    }
-
-    /// Bounds that hold wherever `self` or `other` do. Both have the same `ends`.
-    pub(super) fn max(mut self, mut other: Self) -> Self {
-        for (own, other) in self.matrices_mut().zip(other.matrices_mut()) {
-            own.zip_apply(other, |own, other| *own = own.max(other));
-        }
-        self
-    }
-
-    pub(super) fn scale(&mut self, factor: Upper) {
-        self.matrices_mut().for_each(|matrix| matrix.apply(|bound| *bound = *bound * factor));
-    }
-
-    fn matrices_mut(&mut self) -> impl Iterator<Item = &mut DMatrix<Upper>> {
-        self.pieces.iter_mut().flat_map(PieceBounds::matrices_mut).chain(self.coupling.matrices_mut())
     }
 }
 

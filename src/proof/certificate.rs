@@ -107,8 +107,8 @@ impl Certificate {
         let mut in_list = false;
         for line in indented.lines() {
             let (bare, opened) = (line.trim_start(), json.ends_with('['));
-            let is_number =
-                bare.starts_with('"') && Decimal::parse(bare.trim_end_matches(',').trim_matches('"')).is_ok();
+            let is_number = bare.starts_with('"')
+                && bare.bytes().all(|byte| byte.is_ascii_digit() || b"\",.-e".contains(&byte));
             let joined = is_number && (opened || in_list) || in_list && bare.starts_with(']');
             json += if joined || json.is_empty() { "" } else { "\n" };
             json += if joined { bare } else { line };

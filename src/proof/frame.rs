@@ -1,13 +1,14 @@
 //! The map `F` of proofs/contraction.md and its derivative, enclosed at a centre.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Approximation, Discretisation, Linearisation, Slope};
+use super::{Centre, Discretisation, Linearisation, Slope};
 use crate::bvp::{Conditions, Ends, Entry, Operation, Polynomials, Reduction, Shape, Symbol};
-use crate::chebyshev::{Ball, Series, Space};
-use crate::interval::{BigInterval, Decimal, Enclosure, Interval, Upper};
+use crate::chebyshev::{Ball, Space};
+use crate::interval::{BigInterval, Enclosure, Interval, Upper};
 
 /// A lifted system, compiled at one precision.
 #[derive(Debug)]
@@ -33,14 +34,17 @@ pub(crate) struct Frame {
     pub(crate) shape: Shape,
     pub(crate) space: Space,
     pub(super) cuts: Vec<BigInterval>,
+    /// On each piece, the position as a series in `s`, and half the length.
+    placements: Vec<[Ball; 2]>,
+    /// The constants of the rates, and those of the slopes.
+    constants: [Vec<Ball>; 2],
 }
 
-/// An enclosure of the centre `x̄`.
-#[derive(Clone, Debug)]
-pub(crate) struct Centre {
-    /// By piece and field.
-    pub(crate) fields: Vec<Vec<Ball>>,
-    pub(crate) scalars: Vec<BigInterval>,
+/// The entries `ã` of the Jacobian of `f` on one piece, and their errors `ε`. No two are in one place.
+#[derive(Clone)]
+pub(super) struct Slopes {
+    pub(super) rounded: Vec<Slope>,
+    pub(super) errors: Vec<Upper>,
 }
 
 impl System {
@@ -75,8 +79,13 @@ impl Frame {
         let shape = Shape { pieces: cuts.len() - 1, fields: system.fields, scalars: system.scalars };
         Discretisation::check_size(shape, *modes, 1)?;
         let space = Space::new(nu.to_f64(), *precision, (2 * modes).max(24));
-        let cuts = cuts.iter().map(|cut| cut.enclose(*precision)).collect();
-        Ok(Arc::new(Self { system: Arc::clone(system), discretisation, shape, space, cuts }))
+        let cuts: Vec<_> = cuts.iter().map(|cut| cut.enclose(*precision)).collect();
+        let placements =
+            cuts.windows(2).map(placement).map(|both| [space.enclose(&both), space.enclose(&both[1..])]);
+        let constants =
+            [&system.rates, &system.slopes].map(|polynomials| space.constants(polynomials.constants()));
+        let (system, placements) = (Arc::clone(system), placements.collect());
+        Ok(Arc::new(Self { system, discretisation, shape, space, cuts, placements, constants }))
     }
 
     pub(crate) fn modes(&self) -> usize {
@@ -89,51 +98,19 @@ impl Frame {
 
     /// The middle of a piece and half its length.
     pub(super) fn placement(&self, piece: usize) -> [BigInterval; 2] {
-        let (from, to) = (&self.cuts[piece], &self.cuts[piece + 1]);
-        [(to + from) * 0.5, (to - from) * 0.5]
+        placement(&self.cuts[piece..])
     }
 
-    pub(super) fn centre(&self, approximation: &Approximation) -> Centre {
-        let enclose = |decimals: &Vec<Decimal>| -> Vec<_> {
-            decimals.iter().map(|decimal| decimal.enclose(self.precision())).collect()
-        };
-        let piece =
-            |fields: &Vec<_>| fields.iter().map(|field| self.space.enclose(&enclose(field))).collect();
-        Centre {
-            fields: approximation.fields.iter().map(piece).collect(),
-            scalars: enclose(&approximation.scalars),
-        }
-    }
-
-    /// The sum of `terms` times `weights`, the first of which is 1.
-    pub(super) fn combine(&self, terms: &[Centre], weights: &[BigInterval]) -> Centre {
-        let factors: Vec<_> =
-            weights.iter().map(|weight| self.space.enclose(std::slice::from_ref(weight))).collect();
-        let field = |piece: usize, field: usize| {
-            self.space.combination(
-                &factors,
-                &terms.iter().map(|term| &term.fields[piece][field]).collect::<Vec<_>>(),
-            )
-        };
-        let scalar = |scalar: usize| {
-            Series::new(terms.iter().map(|term| term.scalars[scalar].clone()).collect())
-                .evaluate_with(weights)
-        };
-        let Shape { pieces, fields, scalars } = self.shape;
-        Centre {
-            fields: (0..pieces).map(|piece| (0..fields).map(|index| field(piece, index)).collect()).collect(),
-            scalars: (0..scalars).map(scalar).collect(),
-        }
+    pub(super) fn half_length(&self, piece: usize) -> &Ball {
+        &self.placements[piece][1]
     }
 
     /// `z(x̄)`, with the cuts and the pin.
     pub(crate) fn ends(&self, centre: &Centre, pin: &BigInterval) -> Ends<BigInterval> {
-        let of_fields = centre.fields.iter().flatten().flat_map(|field| field.end_values(self.precision()));
-        Ends {
-            values: of_fields.chain(centre.scalars.iter().cloned()).collect(),
-            cuts: self.cuts.clone(),
-            pin: pin.clone(),
-        }
+        let end = |ball: &Ball, side| ball.end_value(side, self.precision());
+        let of_fields = centre.fields.iter().flatten().flat_map(|field| [end(field, 0), end(field, 1)]);
+        let values = of_fields.chain(centre.scalars.iter().map(|scalar| end(scalar, 1))).collect();
+        Ends { values, cuts: self.cuts.clone(), pin: pin.clone() }
     }
 
     /// The conditions (order 0) or their gradients (order 1).
@@ -141,64 +118,70 @@ impl Frame {
         self.system.conditions[order].evaluate(ends)
     }
 
-    /// `Φ = P u - J f` on one piece, and the norm of every subformula of the rates.
-    pub(crate) fn residual(&self, centre: &Centre, piece: usize) -> (Vec<Ball>, Vec<Upper>) {
-        let (subformulas, rates) = self.evaluate(&self.system.rates, centre, piece);
+    /// `C` in floats, for an approximate inverse.
+    pub(super) fn gradient(&self, ends: &Ends<BigInterval>) -> Vec<Entry<f64>> {
+        let entries = self.conditions(1, ends).into_iter();
+        entries.map(|Entry { row, columns, value }| Entry { row, columns, value: value.mid() }).collect()
+    }
+
+    /// `Φ = P u - J f` on one piece, from its fields and then the scalars; and the norm of every subformula of the rates.
+    pub(crate) fn residual(&self, piece: usize, unknowns: &[Ball]) -> (Vec<Ball>, Vec<Upper>) {
+        let (norms, rates) = self.evaluate(0, piece, unknowns);
         let residual = |(field, rate)| {
             self.space.difference(&self.space.without_constant(field), &self.space.antiderivative(rate))
         };
-        (
-            centre.fields[piece].iter().zip(&rates).map(residual).collect(),
-            subformulas.iter().map(Ball::norm).collect(),
-        )
+        (unknowns.iter().zip(&rates).map(residual).collect(), norms)
     }
 
-    /// The entries `ã` of the Jacobian of `f` on one piece, and their errors `ε`.
-    pub(super) fn slopes(&self, centre: &Centre, piece: usize) -> (Vec<Slope>, Vec<Upper>) {
-        let (_, slopes) = self.evaluate(&self.system.slopes, centre, piece);
+    /// The slopes on one piece, from its fields and then the scalars.
+    pub(super) fn slopes(&self, piece: usize, unknowns: &[Ball]) -> Slopes {
+        let (_, slopes) = self.evaluate(1, piece, unknowns);
         let rounded = slopes.iter().zip(&self.system.slope_places).map(|(slope, &(row, column))| {
             let (coefficients, error) = self.space.in_doubles(slope);
             (Slope { row, column, coefficients }, error)
         });
-        rounded.unzip()
+        let (rounded, errors) = rounded.unzip();
+        Slopes { rounded, errors }
     }
 
     /// `DF` in floats, for an approximate inverse.
     pub(crate) fn linearise(&self, centre: &Centre, pin: &BigInterval) -> Linearisation {
-        let gradient = self.conditions(1, &self.ends(centre, pin)).into_iter();
-        let field_sizes =
-            centre.fields.iter().flatten().map(|field| field.magnitudes().map(Upper::get).sum());
+        let slopes = |piece| self.slopes(piece, &centre.on_piece(piece)).rounded;
         Linearisation {
             shape: self.shape,
             modes: self.modes(),
-            slopes: (0..self.shape.pieces)
-                .into_par_iter()
-                .map(|piece| self.slopes(centre, piece).0)
-                .collect(),
-            gradient: gradient
-                .map(|Entry { row, columns, value }| Entry { row, columns, value: value.mid() })
-                .collect(),
-            sizes: field_sizes.chain(centre.scalars.iter().map(Enclosure::magnitude)).collect(),
+            slopes: (0..self.shape.pieces).into_par_iter().map(slopes).collect(),
+            gradient: self.gradient(&self.ends(centre, pin)),
+            sizes: centre.sizes(),
         }
     }
 
-    /// Every subformula of some polynomials, and the polynomials times half the length of the piece.
-    fn evaluate(&self, polynomials: &Polynomials, centre: &Centre, piece: usize) -> (Vec<Ball>, Vec<Ball>) {
-        let (space, placement) = (&self.space, self.placement(piece));
-        let subformulas = polynomials.subformulas(|_, operation| match operation {
-            Operation::Constant(value) => space.enclose(std::slice::from_ref(value)),
-            Operation::Input(Symbol::Position) => space.enclose(&placement),
-            Operation::Input(Symbol::Field(field)) => centre.fields[piece][field].clone(),
-            Operation::Input(Symbol::Scalar(scalar)) => space.enclose(&centre.scalars[scalar..=scalar]),
-            Operation::Input(_) => unreachable!("a rate holds the position, fields and scalars"),
-            Operation::Negative(a) => Ball::negative(a),
-            Operation::Sum(a, b) => space.sum(a, b),
-            Operation::Difference(a, b) => space.difference(a, b),
-            Operation::Product(a, b) => space.product(a, b),
-        });
-        let half_length = space.enclose(&placement[1..]);
+    /// The norm of every subformula of the rates (order 0) or the slopes (order 1), and those times half the length of
+    /// the piece.
+    fn evaluate(&self, order: usize, piece: usize, unknowns: &[Ball]) -> (Vec<Upper>, Vec<Ball>) {
+        let (space, [position, half_length]) = (&self.space, &self.placements[piece]);
+        let polynomials = [&self.system.rates, &self.system.slopes][order];
+        let subformulas =
+            polynomials.subformulas(|index, operation: Operation<'_, Cow<'_, Ball>>| match operation {
+                Operation::Constant => Cow::Borrowed(&self.constants[order][index]),
+                Operation::Input(Symbol::Position) => Cow::Borrowed(position),
+                Operation::Input(Symbol::Field(field)) => Cow::Borrowed(&unknowns[field]),
+                Operation::Input(Symbol::Scalar(scalar)) => {
+                    Cow::Borrowed(&unknowns[self.shape.fields + scalar])
+                }
+                Operation::Input(_) => unreachable!("a rate holds the position, fields and scalars"),
+                Operation::Negative(a) => Cow::Owned(a.negative()),
+                Operation::Sum(a, b) => Cow::Owned(space.sum(a, b)),
+                Operation::Difference(a, b) => Cow::Owned(space.difference(a, b)),
+                Operation::Product(a, b) => Cow::Owned(space.product(a, b)),
+            });
         let scaled =
-            polynomials.results(&subformulas).map(|result| space.product(&half_length, result)).collect();
-        (subformulas, scaled)
+            polynomials.results(&subformulas).map(|result| space.product(half_length, result)).collect();
+        (subformulas.iter().map(|ball| ball.norm()).collect(), scaled)
     }
+}
+
+/// The middle and half the length of the piece between the first two of `cuts`.
+fn placement(cuts: &[BigInterval]) -> [BigInterval; 2] {
+    [(&cuts[1] + &cuts[0]) * 0.5, (&cuts[1] - &cuts[0]) * 0.5]
 }

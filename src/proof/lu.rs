@@ -1,12 +1,12 @@
 //! LU factorisation in floats, of a matrix whose rows and columns may differ hugely in size. Not trusted.
 
+use faer::MatMut;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::{factor, solve};
 use faer::perm::PermRef;
-use faer::{MatMut, MatRef};
 use nalgebra::DMatrix;
 
-use crate::interval::parallelism;
+use crate::interval::{parallelism, view, view_mut, zeros};
 
 /// The factors of a matrix after its rows were scaled. A singular matrix gives results that are not finite.
 pub(super) struct Lu {
@@ -31,9 +31,8 @@ impl Lu {
         let (mut forward, mut backward, par) = (vec![0; n], vec![0; n], parallelism(n * n * n / 3));
         let mut memory =
             MemBuffer::new(factor::lu_in_place_scratch::<usize, f64>(n, n, par, Default::default()));
-        let view = MatMut::from_column_major_slice_mut(matrix.as_mut_slice(), n, n);
         factor::lu_in_place(
-            view,
+            view_mut(&mut matrix),
             &mut forward,
             &mut backward,
             par,
@@ -46,23 +45,26 @@ impl Lu {
     /// Overwrites each column of `right` with the solution for it.
     pub(super) fn solve(&self, right: &mut DMatrix<f64>) {
         scale_rows(right, &self.row_scales);
-        self.substitute(right, false);
+        self.substitute(view_mut(right), false);
     }
 
-    /// The inverse, computed so that it is accurate when it multiplies the matrix from the left.
-    pub(super) fn left_inverse(&self) -> DMatrix<f64> {
-        let mut transposed = DMatrix::identity(self.factors.nrows(), self.factors.nrows());
-        self.substitute(&mut transposed, true);
+    /// The inverse, computed so that it is accurate when it multiplies the matrix from the left; and then the columns `more`.
+    pub(super) fn left_inverse_and(&self, more: &[f64]) -> DMatrix<f64> {
+        let n = self.factors.nrows();
+        let mut transposed = DMatrix::identity(n, n);
+        self.substitute(view_mut(&mut transposed), true);
         scale_rows(&mut transposed, &self.row_scales);
-        transposed.transpose()
+        let mut inverse = zeros(n, n + more.len() / n);
+        view_mut(&mut inverse).subcols_mut(0, n).copy_from(view(&transposed).transpose());
+        inverse.as_mut_slice()[n * n..].copy_from_slice(more);
+        inverse
     }
 
-    fn substitute(&self, right: &mut DMatrix<f64>, transposed: bool) {
+    fn substitute(&self, right: MatMut<'_, f64>, transposed: bool) {
         let (n, columns) = right.shape();
         let par = parallelism(n * n * columns);
-        let factors = MatRef::from_column_major_slice(self.factors.as_slice(), n, n);
+        let factors = view(&self.factors);
         let permutation = PermRef::new_checked(&self.permutation[0], &self.permutation[1], n);
-        let right = MatMut::from_column_major_slice_mut(right.as_mut_slice(), n, columns);
         let mut memory =
             MemBuffer::new(solve::solve_transpose_in_place_scratch::<usize, f64>(n, columns, par));
         let stack = MemStack::new(&mut memory);

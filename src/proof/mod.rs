@@ -6,11 +6,14 @@
 mod approximation;
 mod band;
 mod bounds;
+mod centre;
 mod certificate;
 mod claims;
 mod coupling;
+mod elimination;
 mod enclose;
 mod frame;
+mod heads;
 mod inverse;
 mod lu;
 mod piece;
@@ -25,9 +28,10 @@ mod wording;
 
 pub(crate) use approximation::{Approximation, Discretisation, Draft};
 pub(crate) use bounds::{Bounds, Terms};
+pub(crate) use centre::Centre;
 pub(crate) use certificate::{Certificate, texts};
 pub(crate) use claims::Claims;
-pub(crate) use frame::{Centre, Frame, System};
+pub(crate) use frame::{Frame, System};
 pub(crate) use inverse::{Factors, Linearisation, Slope, Step};
 pub use refusal::{NotProved, Refusal};
 pub(crate) use segment::{Rejection, Segment};

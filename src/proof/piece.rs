@@ -4,13 +4,16 @@
 
 use std::ops::Range;
 
+use faer::Accum;
 use nalgebra::DMatrix;
 
 use super::band::{Band, MODE_ONE_SHARE};
-use super::{Centre, Frame, Slope};
+use super::frame::Slopes;
+use super::heads::Heads;
+use super::{Frame, Slope};
 use crate::bvp::{Operation, Shape, Symbol};
 use crate::chebyshev::Ball;
-use crate::interval::{Enclosure, IntervalMatrix, MidRad, Upper};
+use crate::interval::{Upper, multiply_into, summation_error, view, zeros};
 
 #[derive(Clone, Debug)]
 pub(crate) struct PieceBounds {
@@ -26,45 +29,22 @@ pub(crate) struct PieceBounds {
     pub(super) subformulas: DMatrix<Upper>,
 }
 
-/// The two norms of each field of a head.
-struct HeadNorms<'a> {
-    frame: &'a Frame,
-    ones: Vec<Upper>,
-}
-
-impl HeadNorms<'_> {
-    /// The norms of the fields of each column of `heads`.
-    fn of(&self, heads: &IntervalMatrix) -> DMatrix<Upper> {
-        let (fields, modes) = (self.frame.shape.fields, self.frame.modes());
-        DMatrix::from_fn(2 * fields, heads.shape().1, |row, column| {
-            let first = if row < fields { row } else { row - fields } * modes;
-            heads.weighted_sum(column, first..first + modes, self.weights(row))
-        })
-    }
-
-    /// The norm of each `T_k`, in the norm of `row`.
-    fn weights(&self, row: usize) -> &[Upper] {
-        if row < self.frame.shape.fields { self.frame.space.weights() } else { &self.ones }
-    }
-}
-
 impl PieceBounds {
-    /// The bounds for the matrices `X` and `N_p`; and the end values of the columns of `N`, which have two rows
-    /// for each field, left and right.
+    /// The bounds for the matrices `heads`, where the fields and then the scalars of the centre are in `unknowns`.
     pub(super) fn new(
         frame: &Frame,
-        centre: &Centre,
         piece: usize,
-        [x, n_p]: &[IntervalMatrix; 2],
-    ) -> (Self, IntervalMatrix) {
+        unknowns: &[Ball],
+        slopes: &Slopes,
+        heads: &Heads<'_>,
+    ) -> Self {
         let (Shape { fields, scalars, .. }, modes) = (frame.shape, frame.modes());
-        let norms = HeadNorms { frame, ones: vec![Upper::ONE; frame.space.weights().len()] };
-        let columns = norms.of(x);
         // The number c_i(j, k) of Lemma 9.
         let image_of = |row: usize, field: usize, k: usize| match k {
             0 => Upper::ZERO,
-            _ if k < modes => columns[(row, field * modes + k)],
-            _ if row % fields == field => norms.weights(row)[k],
+            _ if k < modes => heads.norms[(row, field * modes + k)],
+            _ if row == field => frame.space.weights()[k],
+            _ if row == fields + field => Upper::ONE,
             _ => Upper::ZERO,
         };
         let inverse = DMatrix::from_fn(2 * fields, fields, |row, field| {
@@ -72,8 +52,8 @@ impl PieceBounds {
                 .fold(Upper::ZERO, |sup, k| sup.max(image_of(row, field, k) * frame.space.inverse_weight(k)))
         });
 
-        let (phi, subformulas) = frame.residual(centre, piece);
-        let magnitudes: Vec<Vec<_>> = phi.iter().map(|ball| ball.magnitudes().collect()).collect();
+        let (phi, subformulas) = frame.residual(piece, unknowns);
+        let magnitudes: Vec<Vec<_>> = phi.iter().map(Ball::magnitudes).collect();
         let residual = DMatrix::from_fn(2 * fields, 1, |row, _| {
             let from_field = |(field, ball): (usize, &Ball)| {
                 let known =
@@ -83,31 +63,23 @@ impl PieceBounds {
             phi.iter().enumerate().map(from_field).sum()
         });
 
-        let (slopes, errors) = frame.slopes(centre, piece);
-        let mut defect = local_defect(&norms, &slopes, x, n_p);
-        for (slope, &error) in slopes.iter().zip(&errors) {
+        let mut defect = local_defect(frame, &slopes.rounded, heads);
+        for (slope, &error) in slopes.rounded.iter().zip(&slopes.errors) {
+            let error = error + Band::error(&slope.coefficients, &frame.space);
             for row in 0..2 * fields {
                 defect[(row, slope.column)] += frame.space.nu() * inverse[(row, slope.row)] * error;
             }
         }
 
-        let basis = IntervalMatrix::from_balls(fields * modes, fields + scalars, |row, column| {
-            if column < fields { x.get(row, column * modes) } else { n_p.get(row, column - fields) }
-        });
-        let basis_ends = IntervalMatrix::from_balls(2 * fields, fields + scalars, |row, column| {
-            let coefficients = (0..modes).rev().map(|k| basis.get(row / 2 * modes + k, column));
-            coefficients
-                .fold(MidRad::default(), |sum, term| if row % 2 == 0 { term - sum } else { term + sum })
-        });
-        let scale = frame.space.nu() * Upper::abs(frame.placement(piece)[1].magnitude());
-        let bounds = Self {
+        let scale = frame.space.nu() * frame.half_length(piece).norm();
+        let basis = |row, column| heads.norms[(row, frame.basis_column(column))];
+        Self {
             residual,
             defect,
             sensitivity: inverse.map(|norm| scale * norm),
-            basis: norms.of(&basis),
+            basis: DMatrix::from_fn(2 * fields, fields + scalars, basis),
             subformulas: DMatrix::from_vec(subformulas.len(), 1, subformulas),
-        };
-        (bounds, basis_ends)
+        }
     }
 
     /// The number `e` of Lemma 12 for each rate, given the radii of this piece's fields and of the scalars.
@@ -123,7 +95,7 @@ impl PieceBounds {
             let (t, e) = match operation {
                 Operation::Input(Symbol::Field(field)) => (radii[field], Upper::ZERO),
                 Operation::Input(Symbol::Scalar(scalar)) => (radii[frame.shape.fields + scalar], Upper::ZERO),
-                Operation::Constant(_) | Operation::Input(_) => (Upper::ZERO, Upper::ZERO),
+                Operation::Constant | Operation::Input(_) => (Upper::ZERO, Upper::ZERO),
                 Operation::Negative(a) => (a.t, a.e),
                 Operation::Sum(a, b) | Operation::Difference(a, b) => (a.t + b.t, a.e + b.e),
                 Operation::Product(a, b) => (
@@ -136,19 +108,29 @@ impl PieceBounds {
         rates.results(&all).map(|majorant| majorant.e).collect()
     }
 
-    pub(super) fn matrices_mut(&mut self) -> [&mut DMatrix<Upper>; 5] {
+    /// Bounds that hold wherever `self` or `other` do.
+    pub(super) fn max(mut self, mut other: Self) -> Self {
+        for (own, other) in self.matrices_mut().into_iter().zip(other.matrices_mut()) {
+            own.zip_apply(other, |own, other| *own = own.max(other));
+        }
+        self
+    }
+
+    pub(super) fn scaled(mut self, factor: Upper) -> Self {
+        self.matrices_mut().into_iter().for_each(|matrix| matrix.apply(|bound| *bound = *bound * factor));
+        self
+    }
+
+    fn matrices_mut(&mut self) -> [&mut DMatrix<Upper>; 5] {
         [&mut self.residual, &mut self.defect, &mut self.sensitivity, &mut self.basis, &mut self.subformulas]
     }
 }
 
-/// The bound `Z` of Lemma 11, for the slopes as they are given.
-fn local_defect(
-    norms: &HeadNorms<'_>,
-    slopes: &[Slope],
-    x: &IntervalMatrix,
-    n_p: &IntervalMatrix,
-) -> DMatrix<Upper> {
-    let (Shape { fields, scalars, .. }, modes) = (norms.frame.shape, norms.frame.modes());
+/// The bound `Z` of Lemma 11, for the bands of the slopes as floats give them.
+fn local_defect(frame: &Frame, slopes: &[Slope], x: &Heads<'_>) -> DMatrix<Upper> {
+    let (Shape { fields, scalars, .. }, modes) = (frame.shape, frame.modes());
+    let (gamma, underflow) = (summation_error(fields * modes + 1), frame.head_underflow());
+    let spreads = x.errors.zip_map(&x.norms, |error, norm| (error + gamma * norm).get());
     let mut bound = DMatrix::from_element(2 * fields, fields + scalars, Upper::ZERO);
     for input in 0..fields + scalars {
         let slopes = || slopes.iter().filter(|slope| slope.column == input);
@@ -156,40 +138,69 @@ fn local_defect(
         let widest = slopes().map(|slope| slope.coefficients.len()).max().unwrap_or(0);
         let count = if input < fields { modes + widest + 1 } else { 1 };
 
-        // The negative of Λ y, and the norms of the tail of h.
-        let mut heads = IntervalMatrix::zeros(fields * modes, count);
+        // The product of X and H, its errors, and the norms of the tail of h, gathered field by field.
+        let (mut product, mut errors) = (zeros(fields * modes, count), zeros(2 * fields, count));
         let mut tails = DMatrix::from_element(2 * fields, count, Upper::ZERO);
-        for slope in slopes() {
-            let band = Band::<MidRad>::new(&slope.coefficients);
-            let mut tail = Vec::new();
-            for l in 0..count {
-                let Range { start: first, end } = band.modes(l);
-                for k in first..modes.min(end) {
-                    heads.set(slope.row * modes + k, l, band.entry(k, l));
-                }
-                tail.clear();
-                tail.extend((first.max(modes)..end).map(|k| band.entry(k, l).magnitude()));
-                for row in [slope.row, fields + slope.row] {
-                    tails[(row, l)] = Upper::dot(&tail, &norms.weights(row)[first.max(modes)..]);
-                }
+        for field in 0..fields {
+            let slope = slopes().find(|slope| slope.row == field);
+            if slope.is_none() && field != input {
+                continue;
             }
-        }
-        let one = MidRad::point(1.0);
-        if input < fields {
-            (0..modes).for_each(|l| heads.add_to(input * modes + l, l, -one));
-            heads.set(input * modes, 1, MidRad::point(-MODE_ONE_SHARE));
+            let (mut block, tail_norms) =
+                columns(frame, slope.map_or(&[], |slope| &slope.coefficients), count);
+            for (l, norms) in tail_norms.into_iter().enumerate() {
+                [tails[(field, l)], tails[(fields + field, l)]] = norms;
+            }
+            if field == input {
+                (0..modes).for_each(|l| block[(l, l)] -= 1.0);
+                block[(0, 1)] = -MODE_ONE_SHARE;
+            }
+            multiply_into(
+                &mut product,
+                Accum::Add,
+                view(&x.floats).subcols(field * modes, modes),
+                view(&block),
+            );
+            block.as_mut_slice().iter_mut().for_each(|entry| *entry = entry.abs());
+            multiply_into(
+                &mut errors,
+                Accum::Add,
+                view(&spreads).subcols(field * modes, modes),
+                view(&block),
+            );
         }
 
-        let mut defect = x * &heads;
-        match input.checked_sub(fields) {
-            None => (0..modes).for_each(|l| defect.add_to(input * modes + l, l, one)),
-            Some(scalar) => defect.add_column(0, -one, n_p, scalar),
+        let own = frame.basis_column(input);
+        if input < fields {
+            (0..modes).for_each(|l| product[(own + l, l)] += 1.0);
+        } else {
+            product -= x.floats.column(own);
         }
-        let heads = norms.of(&defect);
+        let heads = frame.head_norms(&product);
         for row in 0..2 * fields {
-            let column = |l| (heads[(row, l)] + tails[(row, l)]) * norms.frame.space.inverse_weight(l);
+            let always = underflow + if input < fields { Upper::ZERO } else { x.errors[(row, own)] };
+            let column = |l| {
+                let error = Upper::after_roundings(errors[(row, l)], fields * modes) + always;
+                (heads[(row, l)] + error + tails[(row, l)]) * frame.space.inverse_weight(l)
+            };
             bound[(row, input)] = (0..count).map(column).fold(Upper::ZERO, Upper::max);
         }
     }
     bound
+}
+
+/// The heads of `J (a T_l)` for `l` below `count`, and the two norms of each tail.
+fn columns(frame: &Frame, a: &[f64], count: usize) -> (DMatrix<f64>, Vec<[Upper; 2]>) {
+    let (band, modes) = (Band::new(a), frame.modes());
+    let (mut heads, mut tail) = (zeros(modes, count), Vec::new());
+    let column = |(l, head): (usize, &mut [f64])| {
+        band.write_head(l, head);
+        let Range { start, end } = band.modes(l);
+        let first = start.max(modes);
+        tail.resize(end.saturating_sub(first), 0.0);
+        band.write(l, first, &mut tail);
+        Upper::norms(&tail, &frame.space.weights()[first..])
+    };
+    let tails = heads.as_mut_slice().chunks_exact_mut(modes).enumerate().map(column).collect();
+    (heads, tails)
 }

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::centre::Curve;
 use super::radii::Radii;
-use super::uniform::{Curve, uniform_bounds};
+use super::uniform::uniform_bounds;
 use super::{Bounds, Draft, Frame};
 use crate::bvp::{Quantity, Reduction};
 use crate::interval::{BigInterval, Decimal, Enclosure, Upper};
@@ -66,9 +67,7 @@ impl Segment {
         }
         let one = BigInterval::around(1.0, frame.precision());
         let (a, b) = (self.curve.at(frame, &one), next.curve.at(frame, &-one));
-        let fields = a.fields.iter().flatten().zip(b.fields.iter().flatten());
-        let gaps = fields.map(|(a, b)| frame.space.difference(a, b).norm());
-        let gaps = gaps.chain(a.scalars.iter().zip(&b.scalars).map(|(a, b)| Upper::abs((a - b).magnitude())));
+        let gaps = a.components().zip(b.components()).map(|(a, b)| frame.space.difference(a, b).norm());
         gaps.zip(&self.weighted_errors)
             .zip(&next.uniqueness)
             .all(|((gap, &error), &room)| gap + error <= room)
@@ -96,18 +95,11 @@ impl Segment {
         self.uniqueness.iter().map(|radius| radius.get()).fold(f64::INFINITY, f64::min)
     }
 
-    /// The size of each component of the centre.
-    pub(crate) fn sizes(&self) -> Vec<f64> {
-        let first = &self.curve.terms[0];
-        let of_fields = first.fields.iter().flatten().map(|field| field.magnitudes().map(Upper::get).sum());
-        of_fields.chain(first.scalars.iter().map(Enclosure::magnitude)).collect()
-    }
-
     /// Raises the errors so far that a checker with another approximate inverse finds smaller ones. A factor
     /// covers the usual case, and two floors cover errors that consist of the inverse's rounding noise.
     pub(crate) fn leave_slack(&mut self, relative_floor: f64) {
         let noise = 1e-10 * self.errors.iter().map(|error| error.get()).fold(0.0, f64::max);
-        for (size, error) in self.sizes().into_iter().zip(&mut self.errors) {
+        for (size, error) in self.curve.terms[0].sizes().into_iter().zip(&mut self.errors) {
             *error = Upper::abs(4.0) * *error + Upper::abs(noise) + Upper::abs(relative_floor * size);
         }
     }

@@ -3,111 +3,184 @@
 //! A proof at one point is the case of degree zero.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::Arc;
 
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use super::inverse::Inverse;
-use super::{Bounds, Centre, Draft, Factors, Frame};
+use super::centre::Curve;
+use super::coupling::{CouplingBounds, STRIP, strips};
+use super::heads::HeadSeries;
+use super::inverse::{Outline, PieceFactors, coupling};
+use super::piece::PieceBounds;
+use super::{Bounds, Frame};
 use crate::bvp::{Ends, Entry};
-use crate::chebyshev::{Grid, Series, polynomials_at, power_of_two};
-use crate::interval::{BigInterval, Enclosure, Interval, Jet, MidRad, Real, Upper, float_product};
+use crate::chebyshev::{Ball, Grid, polynomials_at, power_of_two};
+use crate::interval::{
+    BigInterval, Enclosure, Interval, IntervalMatrix, Jet, MidRad, Real, Upper, float_combination,
+};
 
 /// The most nodes at which bounds are computed.
 const NODE_LIMIT: usize = 5000;
 /// The parts of `[-1, 1]` on each of which high derivatives are bounded.
 const REMAINDER_PARTS: usize = 8;
 
-/// An enclosure of the centre `x̄(θ)`, and of its end values, as Chebyshev series in `θ`.
-#[derive(Clone, Debug)]
-pub(super) struct Curve {
-    pub(super) terms: Vec<Centre>,
-    pub(super) ends: Vec<Series<BigInterval>>,
-    pub(super) pin: Series<BigInterval>,
-}
-
-impl Curve {
-    pub(super) fn new(frame: &Frame, draft: &Draft) -> Self {
-        let zero = BigInterval::around(0.0, frame.precision());
-        let terms: Vec<_> = draft.terms.iter().map(|term| frame.centre(term)).collect();
-        let values: Vec<_> = terms.iter().map(|term| frame.ends(term, &zero).values).collect();
-        let series = |end: usize| Series::new(values.iter().map(|values| values[end].clone()).collect());
-        let pin = match draft
-            .range
-            .as_ref()
-            .map(|ends| ends.each_ref().map(|end| end.enclose(frame.precision())))
-        {
-            Some([from, to]) => vec![(&to + &from) * 0.5, (to - from) * 0.5],
-            None => vec![zero],
-        };
-        Self { ends: (0..frame.shape.end_values()).map(series).collect(), terms, pin: Series::new(pin) }
-    }
-
-    pub(super) fn at(&self, frame: &Frame, theta: &BigInterval) -> Cow<'_, Centre> {
-        match &self.terms[..] {
-            [constant] => Cow::Borrowed(constant),
-            terms => Cow::Owned(frame.combine(terms, &polynomials_at(theta, terms.len()))),
-        }
-    }
-
-    /// The end values and the pin, each turned from its series by `value`.
-    fn ends_by<T>(&self, frame: &Frame, value: impl Fn(&Series<BigInterval>) -> T) -> Ends<T> {
-        let cuts = frame.cuts.iter().map(|cut| value(&Series::new(vec![cut.clone()]))).collect();
-        Ends { values: self.ends.iter().map(&value).collect(), cuts, pin: value(&self.pin) }
-    }
-}
-
 /// The bounds for all `θ` in `[-1, 1]`.
 pub(super) fn uniform_bounds(frame: &Arc<Frame>, curve: &Curve) -> Result<Bounds, String> {
-    let degree = curve.terms.len() - 1;
     let whole = BigInterval::from_interval(Interval::new(-1.0, 1.0), frame.precision());
-    let sampling =
-        Sampling::new(frame.system.rates.degree().saturating_add(1).max(4).saturating_mul(degree), &whole)?;
-    let inverses = interpolated_inverse(frame, curve, &Grid::new(degree + 1, &whole));
-    let remainders = (degree > 0).then(|| remainders(frame, curve, 2 * degree));
-    let hull = curve.ends_by(frame, |series| series.range(&whole).to_interval());
-
-    let at_node = |theta: &BigInterval| {
-        let polynomials = polynomials_at(theta, degree + 1);
-        let weights: Vec<MidRad> = polynomials.iter().map(|value| value.to_interval().into()).collect();
-        let ends = curve.ends_by(frame, |series| series.evaluate_with(&polynomials));
-        let conditions = [0, 1].map(|order| {
-            let widen = |(index, Entry { row, columns, value }): (usize, Entry<BigInterval>)| {
-                let remainder = remainders.as_ref().map_or(Upper::ZERO, |all| all[order][index]);
-                Entry {
-                    row,
-                    columns,
-                    value: MidRad::from(value.to_interval()).widened(remainder + remainder),
-                }
-            };
-            frame.conditions(order, &ends).into_iter().enumerate().map(widen).collect()
-        });
-        Bounds::new(frame, &curve.at(frame, theta), (&inverses, &weights), &conditions, hull.clone())
-    };
-    let mut bounds =
-        sampling.nodes.par_iter().map(at_node).reduce_with(Bounds::max).ok_or("there are no nodes")?;
-    bounds.scale(sampling.factor);
-    Ok(bounds)
+    let sampling = Sampling::new(frame, curve)?;
+    // One piece after another, so that the large matrices of only a few exist at a time.
+    let (pieces, ends): (_, Vec<_>) =
+        (0..frame.shape.pieces).into_par_iter().map(|piece| sampling.piece(piece)).unzip();
+    let coupling = sampling.coupling(&ends);
+    let ends = curve.ends_by(frame, |series| series.range(&whole).to_interval());
+    Ok(Bounds { frame: Arc::clone(frame), pieces, coupling, ends })
 }
 
-/// Nodes, and the factor by which a polynomial can exceed its largest seminorm at them (Lemma 16).
-struct Sampling {
-    nodes: Vec<BigInterval>,
+/// The Chebyshev polynomials at one `θ`, as many as the centre has terms, enclosed in three ways.
+struct Node {
+    polynomials: Vec<BigInterval>,
+    factors: Vec<Ball>,
+    weights: Vec<MidRad>,
+}
+
+/// A curve with the nodes at which its bounds are computed, and those at which its approximate inverse is.
+struct Sampling<'a> {
+    frame: &'a Frame,
+    curve: &'a Curve,
+    nodes: Vec<Node>,
+    /// The factor by which a polynomial can exceed its largest seminorm at the nodes (Lemma 16).
     factor: Upper,
+    fitted_nodes: Vec<Node>,
+    /// For each term of an interpolant, the shares of the values at the fitted nodes.
+    fit: Vec<Vec<MidRad>>,
 }
 
-impl Sampling {
-    fn new(degree: usize, like: &BigInterval) -> Result<Self, String> {
+/// What the coupling needs of one piece.
+struct PieceEnds {
+    /// The terms in `θ` of the end values of the columns of `N`.
+    terms: Vec<IntervalMatrix>,
+    /// At each fitted node.
+    outlines: Vec<Outline>,
+}
+
+impl<'a> Sampling<'a> {
+    fn new(frame: &'a Frame, curve: &'a Curve) -> Result<Self, String> {
+        let terms = curve.terms.len();
+        let degree = frame.system.rates.degree().saturating_add(1).max(4).saturating_mul(terms - 1);
         if degree > NODE_LIMIT / 3 {
             return Err("the equations have too high a degree for a proof over a range".to_owned());
         }
         let count = (3 * degree).max(1);
         let angle = Interval::pi() * degree as f64 / (2 * count) as f64;
+        let node = |theta: &BigInterval| {
+            let polynomials = polynomials_at(theta, terms);
+            let weights = polynomials.iter().map(|value| value.to_interval().into()).collect();
+            Node { factors: frame.space.constants(&polynomials), weights, polynomials }
+        };
+        let like = BigInterval::around(0.0, frame.precision());
+        let fitted = Grid::new(terms, &like);
+        let shares = |k| (0..terms).map(|j| MidRad::point(fitted.weight(k, j).mid())).collect();
         Ok(Self {
-            nodes: Grid::new(count, like).points().cloned().collect(),
+            frame,
+            curve,
+            nodes: Grid::new(count, &like).points().map(node).collect(),
             factor: Upper::abs((1.0 / angle.cos()).upper()),
+            fitted_nodes: fitted.points().map(node).collect(),
+            fit: (0..terms).map(shares).collect(),
         })
+    }
+
+    fn is_point(&self) -> bool {
+        self.curve.terms.len() == 1
+    }
+
+    fn piece(&self, piece: usize) -> (PieceBounds, PieceEnds) {
+        let frame = self.frame;
+        let enclose = |node: &Node| {
+            let unknowns = self.curve.on_piece(frame, piece, &node.factors);
+            (frame.slopes(piece, &unknowns), unknowns)
+        };
+        // At a point nothing depends on the node, so the inverse and the bounds share one enclosure.
+        let shared = self.is_point().then(|| enclose(&self.nodes[0]));
+        let at = |node: &Node| shared.as_ref().map_or_else(|| Cow::Owned(enclose(node)), Cow::Borrowed);
+
+        let invert = |node: &Node| {
+            let (slopes, unknowns) = &*at(node);
+            let sizes = unknowns.iter().map(Ball::plain_size).collect();
+            let factors = PieceFactors::new(frame.shape, frame.modes(), &slopes.rounded, sizes);
+            (factors.inverse(), factors.outline)
+        };
+        let (values, outlines) = self.fitted_nodes.par_iter().map(invert).unzip();
+        let heads = HeadSeries::new(frame, self.interpolant(values));
+
+        let bounds_at = |node: &Node| {
+            let (slopes, unknowns) = &*at(node);
+            PieceBounds::new(frame, piece, unknowns, slopes, &heads.at(frame, &node.weights))
+        };
+        let bounds =
+            self.nodes.par_iter().map(bounds_at).reduce_with(PieceBounds::max).expect("there is a node");
+        (bounds.scaled(self.factor), PieceEnds { terms: heads.basis_ends(frame), outlines })
+    }
+
+    fn coupling(&self, pieces: &[PieceEnds]) -> CouplingBounds {
+        let (frame, shape) = (self.frame, self.frame.shape);
+        let factorise = |(index, node): (usize, &Node)| {
+            let outlines: Vec<_> = pieces.iter().map(|piece| &piece.outlines[index]).collect();
+            coupling(shape, &frame.gradient(&self.ends(node)), &outlines)
+        };
+        let factors: Vec<_> = self.fitted_nodes.par_iter().enumerate().map(factorise).collect();
+        let terms_of_g = |rows: Range<usize>| {
+            self.interpolant(factors.iter().map(|factors| factors.inverse_rows(rows.clone())).collect())
+        };
+        // At a point each strip of G is used once, and need not be kept.
+        let kept: Option<Vec<_>> = (!self.is_point()).then(|| strips(shape).map(terms_of_g).collect());
+        let remainders =
+            (!self.is_point()).then(|| remainders(frame, self.curve, 2 * (self.curve.terms.len() - 1)));
+
+        let bounds_at = |node: &Node| {
+            let g = |rows: Range<usize>| match &kept {
+                Some(kept) => IntervalMatrix::combination(&kept[rows.start / STRIP], &node.weights),
+                None => terms_of_g(rows).swap_remove(0).into(),
+            };
+            let ends = self.ends(node);
+            let conditions = [0, 1].map(|order| {
+                let widen = |(index, Entry { row, columns, value }): (usize, Entry<BigInterval>)| {
+                    let remainder = remainders.as_ref().map_or(Upper::ZERO, |all| all[order][index]);
+                    Entry {
+                        row,
+                        columns,
+                        value: MidRad::from(value.to_interval()).widened(remainder + remainder),
+                    }
+                };
+                frame.conditions(order, &ends).into_iter().enumerate().map(widen).collect()
+            });
+            let basis_ends = |PieceEnds { terms, .. }: &PieceEnds| {
+                let mut sum = terms[0].clone();
+                for (term, &weight) in terms.iter().zip(&node.weights).skip(1) {
+                    (0..term.shape().1).for_each(|column| sum.add_column(column, weight, term, column));
+                }
+                sum
+            };
+            CouplingBounds::new(shape, g, &conditions, &pieces.iter().map(basis_ends).collect::<Vec<_>>())
+        };
+        let bounds =
+            self.nodes.par_iter().map(bounds_at).reduce_with(CouplingBounds::max).expect("there is a node");
+        bounds.scaled(self.factor)
+    }
+
+    fn ends(&self, node: &Node) -> Ends<BigInterval> {
+        self.curve.ends_by(self.frame, |series| series.evaluate_with(&node.polynomials))
+    }
+
+    /// The Chebyshev coefficients in `θ` of a matrix, from its values at the fitted nodes. Not trusted.
+    fn interpolant(&self, values: Vec<DMatrix<f64>>) -> Vec<DMatrix<f64>> {
+        if self.is_point() {
+            values
+        } else {
+            self.fit.iter().map(|shares| float_combination(&values, shares).0).collect()
+        }
     }
 }
 
@@ -130,26 +203,4 @@ fn remainders(frame: &Frame, curve: &Curve, degree: usize) -> [Vec<Upper>; 2] {
         a
     };
     (0..REMAINDER_PARTS).into_par_iter().map(on_part).reduce_with(larger).unwrap_or_default()
-}
-
-/// The Chebyshev coefficients in `θ` of the approximate inverse, from its values on `grid`. Not trusted.
-fn interpolated_inverse(frame: &Frame, curve: &Curve, grid: &Grid<BigInterval>) -> Vec<Inverse> {
-    let invert = |theta: &&BigInterval| {
-        Factors::new(&frame.linearise(&curve.at(frame, theta), &curve.pin.evaluate(theta))).inverse()
-    };
-    let mut inverses: Vec<_> = grid.points().collect::<Vec<_>>().par_iter().map(invert).collect();
-    if inverses.len() > 1 {
-        let weights = DMatrix::from_fn(grid.count(), grid.count(), |j, k| grid.weight(k, j).mid());
-        let mut parts: Vec<_> = inverses.iter_mut().map(Inverse::matrices_mut).collect();
-        while let Some(mut values) = parts.iter_mut().map(Iterator::next).collect::<Option<Vec<_>>>() {
-            let stacked = values.iter().flat_map(|matrix| matrix.iter().copied());
-            let series =
-                float_product(&DMatrix::from_iterator(values[0].len(), values.len(), stacked), &weights);
-            values
-                .iter_mut()
-                .zip(series.column_iter())
-                .for_each(|(matrix, term)| matrix.copy_from_slice(term.as_slice()));
-        }
-    }
-    inverses
 }

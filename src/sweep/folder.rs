@@ -39,6 +39,26 @@ pub(super) struct Record {
     pub(super) reason: String,
 }
 
+/// The file of a point, before it is written.
+pub(super) struct PointFile {
+    name: String,
+    contents: String,
+}
+
+impl PointFile {
+    pub(super) fn new(grid: &Grid, point: usize, outcome: &Result<Theorem, NotProved>) -> Self {
+        let contents = match outcome {
+            Ok(theorem) => Certificate::of(theorem).to_json(),
+            Err(refusal) => {
+                let mut record = refusal.summary();
+                record["parameters"] = json!(grid.texts(point).collect::<IndexMap<_, _>>());
+                format!("{record:#}\n")
+            }
+        };
+        Self { name: Folder::name_of(point, outcome.is_ok()), contents }
+    }
+}
+
 impl Folder {
     /// Claims `path` for this sweep, unless it holds another one, or other files that would be overwritten.
     pub(super) fn open(
@@ -97,21 +117,8 @@ impl Folder {
         })
     }
 
-    pub(super) fn write(
-        &self,
-        grid: &Grid,
-        point: usize,
-        outcome: &Result<Theorem, NotProved>,
-    ) -> Result<(), WriteError> {
-        let contents = match outcome {
-            Ok(theorem) => Certificate::of(theorem).to_json(),
-            Err(refusal) => {
-                let mut record = refusal.summary();
-                record["parameters"] = json!(grid.texts(point).collect::<IndexMap<_, _>>());
-                format!("{record:#}\n")
-            }
-        };
-        file::write(&self.path.join(Self::name_of(point, outcome.is_ok())), contents)
+    pub(super) fn write(&self, point: &PointFile) -> Result<(), WriteError> {
+        file::write(&self.path.join(&point.name), &point.contents)
     }
 
     /// Removes the half-written files that killed processes left. Call it when no point is missing.

@@ -6,20 +6,21 @@ mod rank;
 mod results;
 
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, SyncSender};
+use std::thread;
 
 use rayon::prelude::*;
 
-use crate::approximate::Options;
+use crate::approximate::{Options, Trail};
 use crate::certify::{Candidate, Subject};
 use crate::input::InputError;
 use crate::proof::NotProved;
 use crate::report::WriteError;
-use folder::Folder;
+use folder::{Folder, PointFile};
 pub(crate) use grid::{Axis, Grid};
 pub(crate) use rank::Rank;
 
-/// The solutions that are found one after another, each from the last, before they are proved side by side.
+/// The solutions that are found one after another, each from those before it, before they are proved side by side.
 const BATCH: usize = 32;
 /// The most points of a row that are solved, but not proved, to carry its solution up to the first one that is due.
 const LEAD_IN: usize = 16;
@@ -53,19 +54,25 @@ impl Sweep {
     }
 
     /// Does what is missing of the share of `rank`. `progress` is told how many points are done, and of how many.
-    pub(crate) fn run(
-        &self,
-        rank: Rank,
-        progress: &(dyn Fn(usize, usize) + Sync),
-    ) -> Result<Tally, WriteError> {
+    pub(crate) fn run(&self, rank: Rank, progress: &dyn Fn(usize, usize)) -> Result<Tally, WriteError> {
         let share: Vec<_> = rank.share(self.grid.len()).map(|turn| self.grid.in_turn(turn)).collect();
         let due: Vec<_> =
             share.into_par_iter().filter(|&point| self.folder.read(&self.grid, point).is_none()).collect();
-        let done = AtomicUsize::new(0);
         let row_of = |point| self.grid.line_start(point, self.grid.row_axis);
         let rows: Vec<_> = due.chunk_by(|&a, &b| row_of(a) == row_of(b)).collect();
-        rows.par_iter().try_for_each(|row| {
-            self.prove_row(row, &|| progress(done.fetch_add(1, Ordering::Relaxed) + 1, due.len()))
+        let numbers = self.grid.numbers(self.grid.row_axis);
+
+        // This thread waits for the disk, while the others prove. If it fails, they find nobody to send to, and stop.
+        let (sender, receiver) = mpsc::sync_channel(BATCH);
+        thread::scope(|scope| {
+            scope.spawn(|| {
+                let sender = sender;
+                rows.par_iter().try_for_each(|row| self.prove_row(row, &numbers, &sender))
+            });
+            let mut finished = receiver.into_iter().zip(1..);
+            finished.try_for_each(|(file, done): (PointFile, _)| {
+                self.folder.write(&file).map(|()| progress(done, due.len()))
+            })
         })?;
 
         // Whichever process finishes last finds every point there.
@@ -81,30 +88,30 @@ impl Sweep {
 
     /// Proves some points of one row. The solution is carried along the row from its start, so that the same branch
     /// is followed however the work is shared or interrupted.
-    fn prove_row(&self, points: &[usize], finished: &(dyn Fn() + Sync)) -> Result<(), WriteError> {
-        let mut neighbour = None;
+    /// `numbers` are the values along the row.
+    fn prove_row(&self, points: &[usize], numbers: &[f64], finished: &SyncSender<PointFile>) -> Option<()> {
+        let (axis, mut trail) = (self.grid.row_axis, Trail::default());
         let mut find = |point: usize| -> Result<Candidate, NotProved> {
             let subject = self
                 .subject
                 .with(self.grid.values(point))
                 .map_err(|error| NotProved::new(error.message()))?;
+            let value = numbers[self.grid.place(point, axis)];
             subject
-                .find(&self.options, neighbour.as_ref())
-                .inspect(|found| neighbour = Some(found.solution.clone()))
+                .find(&self.options, &trail.starts(value))
+                .inspect(|found| trail.push(value, found.solution.clone()))
         };
-        let axis = self.grid.row_axis;
         let (start, place) = (self.grid.line_start(points[0], axis), self.grid.place(points[0], axis));
         let stride = self.grid.stride(axis);
         (0..place)
             .step_by(place.div_ceil(LEAD_IN).max(1))
             .for_each(|earlier| _ = find(start + earlier * stride));
-        for batch in points.chunks(BATCH) {
+        points.chunks(BATCH).try_for_each(|batch| {
             let found: Vec<_> = batch.iter().map(|&point| (point, find(point))).collect();
-            found.into_par_iter().try_for_each(|(point, found)| {
+            found.into_par_iter().with_max_len(1).try_for_each(|(point, found)| {
                 let outcome = found.and_then(|candidate| candidate.prove(&self.options));
-                self.folder.write(&self.grid, point, &outcome).map(|()| finished())
-            })?;
-        }
-        Ok(())
+                finished.send(PointFile::new(&self.grid, point, &outcome)).ok()
+            })
+        })
     }
 }

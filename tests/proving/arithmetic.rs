@@ -113,6 +113,25 @@ fn rounding_reaches_a_threaded_product() {
     }
 }
 
+/// Equal terms, so that radii add up and roundings do not cancel; on both sides of the size of a block, and of the
+/// radius up to which two float products will do.
+#[test]
+fn a_long_product_holds_its_extreme_members_and_is_tight() {
+    for inner in [0, 255, 257, 700] {
+        for radii in [[0.0, 0.0], [2e-15, 0.0], [2e-15, 1e-3], [1e-12, 0.0], [0.25, 0.5]] {
+            let [a, b] =
+                [(0.1, radii[0]), (0.7, radii[1])].map(|(x, r)| Interval::new(x * (1.0 - r), x * (1.0 + r)));
+            let product =
+                &IntervalMatrix::from_fn(2, inner, |_, _| a) * &IntervalMatrix::from_fn(inner, 3, |_, _| b);
+            let [least, most] =
+                [Interval::lower, Interval::upper].map(|end| rational(end(&a)) * rational(end(&b)) * inner);
+            let entry = product.entry(1, 2);
+            assert!(holds(entry, &least) && holds(entry, &most), "{inner} terms with {radii:?}");
+            assert!(entry.width() <= 1.5 * (most - least).to_f64() + 7e-14 * entry.magnitude() + 1e-300);
+        }
+    }
+}
+
 #[test]
 fn an_overflow_in_a_product_gives_no_enclosure() {
     let huge = IntervalMatrix::from(DMatrix::from_element(2, 2, 1e200));

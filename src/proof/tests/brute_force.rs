@@ -6,9 +6,10 @@ use proptest::prelude::*;
 use super::{approximation, frame, problem};
 use crate::bvp::{Entry, Shape};
 use crate::chebyshev::Series;
-use crate::interval::{IntervalMatrix, MidRad, Upper};
+use crate::interval::{CoarseMatrix, IntervalMatrix, MidRad, Upper};
+use crate::proof::centre::Curve;
 use crate::proof::coupling::CouplingBounds;
-use crate::proof::uniform::{Curve, uniform_bounds};
+use crate::proof::uniform::uniform_bounds;
 use crate::proof::{Bounds, Draft, Factors, Terms};
 
 const PROBLEM: &str = r#"
@@ -79,7 +80,8 @@ struct Setting {
     centre: Unknown,
     nu: f64,
     bounds: Bounds,
-    pieces: Vec<[DMatrix<f64>; 2]>,
+    /// The columns of `X`, then that of `N_p`.
+    pieces: Vec<DMatrix<f64>>,
     coupling: DMatrix<f64>,
 }
 
@@ -93,14 +95,14 @@ impl Setting {
         };
         let frame = frame(&problem(PROBLEM, None), &CUTS, MODES, nu);
         let curve = Curve::new(&frame, &Draft { range: None, terms: vec![approximation(&fields, 2, &[p])] });
-        let inverse = Factors::new(&frame.linearise(&curve.terms[0], &curve.pin.coefficients()[0])).inverse();
+        let factors = Factors::new(&frame.linearise(&curve.terms[0], &curve.pin.coefficients()[0]));
         let bounds = uniform_bounds(&frame, &curve).unwrap();
         Self {
             centre: DVector::from_fn(4 * LONG + 1, |index, _| coefficient(index)),
             nu,
             bounds,
-            pieces: inverse.pieces,
-            coupling: inverse.coupling,
+            pieces: factors.pieces.iter().map(|piece| piece.inverse()).collect(),
+            coupling: factors.coupling.inverse_rows(0..5),
         }
     }
 
@@ -108,9 +110,10 @@ impl Setting {
     fn local_inverse(&self, residual: &DVector<f64>) -> Unknown {
         let mut w =
             DVector::from_fn(4 * LONG + 1, |index, _| if index < 4 * LONG { residual[index] } else { 0.0 });
-        for (piece, [x, _]) in self.pieces.iter().enumerate() {
+        for (piece, x) in self.pieces.iter().enumerate() {
             let place = |index: usize| (2 * piece + index / MODES) * LONG + index % MODES;
-            let head = x * DVector::from_fn(2 * MODES, |index, _| residual[place(index)]);
+            let head =
+                x.columns(0, 2 * MODES) * DVector::from_fn(2 * MODES, |index, _| residual[place(index)]);
             head.iter().enumerate().for_each(|(index, &value)| w[place(index)] = value);
         }
         w
@@ -121,9 +124,9 @@ impl Setting {
         DVector::from_fn(4 * LONG + 1, |index, _| match (index / LONG, index % LONG) {
             (4, _) => eta[4],
             (component, k) if k < MODES => {
-                let ([x, n_p], row, first) =
+                let (x, row, first) =
                     (&self.pieces[component / 2], component % 2 * MODES + k, component / 2 * 2);
-                x[(row, 0)] * eta[first] + x[(row, MODES)] * eta[first + 1] + n_p[row] * eta[4]
+                x[(row, 0)] * eta[first] + x[(row, MODES)] * eta[first + 1] + x[(row, 2 * MODES)] * eta[4]
             }
             _ => 0.0,
         })
@@ -260,15 +263,16 @@ fn a_wrong_coupling_matrix_shows_in_the_bounds() {
     // C = (2, 3) and the ends of N are (1, 1), so G should be 1/5. With 1/2, I - G C V is -3/2.
     let conditions = [vec![entry(0, 0.0)], vec![entry(0, 2.0), entry(1, 3.0)]];
     let coupling =
-        CouplingBounds::new(shape, &one(0.5), &conditions, &[DMatrix::from_element(2, 1, 1.0).into()]);
+        CouplingBounds::new(shape, |_| one(0.5), &conditions, &[DMatrix::from_element(2, 1, 1.0).into()]);
+    let only = |matrix: &CoarseMatrix| matrix.column(0).sum::<Upper>().get();
     assert!(
-        (1.5..1.5001).contains(&coupling.defect[0].get())
-            && (2.5..2.5001).contains(&coupling.response[0].get())
+        (1.5..1.5001).contains(&only(&coupling.defect)) && (2.5..2.5001).contains(&only(&coupling.response))
     );
 
     let mut setting = Setting::new(&[0.5; 4 * MODES + 1], 1.1);
     let before = setting.image([1.0; 5], Terms::Linear)[4];
-    setting.bounds.coupling.defect[(4, 0)] += Upper::ONE;
+    let wrong = (0..25).map(|index| Upper::abs(f64::from(index == 4)));
+    setting.bounds.coupling.defect.raise_to(&CoarseMatrix::strip(5, wrong));
     assert!(setting.image([1.0; 5], Terms::Linear)[4] > before + 0.999);
 }
 

@@ -9,7 +9,8 @@ use super::{approximation, decimal, frame, problem};
 use crate::bvp::Problem;
 use crate::chebyshev::Grid;
 use crate::interval::{BigInterval, Enclosure};
-use crate::proof::uniform::{Curve, uniform_bounds};
+use crate::proof::centre::Curve;
+use crate::proof::uniform::uniform_bounds;
 use crate::proof::{Draft, Segment, Theorem};
 
 /// A problem on `[0, 1]` with the parameter `c`, and its lifted fields and scalars as functions of `x` and `c`.

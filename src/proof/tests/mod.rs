@@ -3,6 +3,7 @@
 
 mod brute_force;
 mod closed_forms;
+mod roundings;
 
 use std::sync::Arc;
 
