@@ -90,8 +90,10 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     drop(options);
     match proved {
         Ok(theorem) => {
-            print(if common.json { format!("{:#}", theorem.summary()) } else { theorem.statement() })?;
-            write_files(&theorem, common).map_err(|error| Failure::Stopped(error.to_string()))
+            let printed =
+                print(if common.json { format!("{:#}", theorem.summary()) } else { theorem.statement() });
+            // The proof is saved even if it could not be shown.
+            write_files(&theorem, common).map_err(Failure::from).and(printed)
         }
         Err(Refusal::BadInput(error)) => Err(error.into()),
         Err(Refusal::NotProved(refusal)) => {
@@ -132,11 +134,12 @@ fn check_outputs(input: Option<&PathBuf>, outputs: [&Option<PathBuf>; 3]) -> Res
 }
 
 fn write_files(theorem: &Theorem, common: &Common) -> Result<(), WriteError> {
-    common.out.iter().try_for_each(|path| file::write(path, Certificate::of(theorem).to_json()))?;
+    let mut batch = file::Batch::default();
+    common.out.iter().try_for_each(|path| batch.add(path, Certificate::of(theorem).to_json()))?;
     if common.csv.is_some() || common.plot.is_some() {
         let profiles = Profiles::of(theorem);
-        common.csv.iter().try_for_each(|path| profiles.write_csv(path))?;
-        common.plot.iter().try_for_each(|path| profiles.figure().save(path))?;
+        common.csv.iter().try_for_each(|path| batch.add_with(path, |out| profiles.write_csv(out)))?;
+        common.plot.iter().try_for_each(|path| batch.add(path, profiles.figure().to_svg()))?;
     }
-    Ok(())
+    batch.finish()
 }

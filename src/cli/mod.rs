@@ -6,6 +6,8 @@ mod certify;
 mod check;
 mod completions;
 mod converge;
+#[cfg(unix)]
+mod interrupt;
 mod mesh;
 mod new;
 mod outcome;
@@ -46,6 +48,8 @@ enum Command {
 
 /// Runs the program on the arguments of the process.
 pub fn main() -> ExitCode {
+    #[cfg(unix)]
+    interrupt::watch();
     let outcome = match Arguments::parse().command {
         Command::Mesh(arguments) => mesh::run(&arguments),
         Command::Certify(arguments) => certify::run(&arguments),

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use miette::{Diagnostic, GraphicalReportHandler, GraphicalTheme, LabeledSpan, SourceCode};
 
 use crate::input::InputError;
-use crate::report::WriteError;
+use crate::report::{WriteError, printable};
 
 pub(super) type Outcome = Result<(), Failure>;
 
@@ -59,9 +59,12 @@ impl Failure {
 /// The headline, then the line at fault with the place marked, then the advice.
 fn explain(error: &InputError) -> String {
     const LONGEST_SHOWN_LINE: usize = 400;
-    let mut message = format!("{}\n", error.headline());
+    let can_be_shown = |line: &str| {
+        line.len() <= LONGEST_SHOWN_LINE && !line.contains(|c: char| c.is_control() && c != '\t')
+    };
+    let mut message = format!("{}\n", printable(&error.headline()));
     if let Some((source, span)) = error.place()
-        && source.text().lines().all(|line| line.len() <= LONGEST_SHOWN_LINE)
+        && source.text().lines().all(can_be_shown)
         && span.end > 0
     {
         let theme = if stderr().is_terminal() { GraphicalTheme::default() } else { GraphicalTheme::none() };
@@ -76,7 +79,7 @@ fn explain(error: &InputError) -> String {
             message.extend(drawn.trim_start_matches('\n').lines().skip(1).map(|line| format!("{line}\n")));
         }
     }
-    message + &error.help().map(|help| format!("help: {help}\n")).unwrap_or_default()
+    message + &error.help().map(|help| format!("help: {}\n", printable(help))).unwrap_or_default()
 }
 
 #[derive(Debug)]

@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::case::CaseArguments;
 use super::{Failure, Outcome, print};
 use crate::input::InputError;
-use crate::report::{Progress, Table, file, rounded};
+use crate::report::{Progress, Table, rounded};
 use crate::simulation::Simulation;
 
 /// Run a simulation, and write its solution, history, summary and plots
@@ -38,7 +38,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     let resumes = arguments.resume && checkpoint.exists();
     let mut simulation =
         if resumes { Simulation::resume(&case, &checkpoint)? } else { Simulation::new(&case)? };
-    file::prepare_folder(&arguments.out).map_err(|error| InputError::new(error.to_string()))?;
+    Simulation::prepare_folder(&arguments.out).map_err(|error| InputError::new(error.to_string()))?;
 
     let progress = Progress::new("simulating");
     if resumes {
@@ -49,6 +49,10 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         ));
     } else if arguments.resume {
         progress.note("there is no checkpoint, so the run starts from the beginning");
+    } else if checkpoint.exists() {
+        progress.note(
+            "warning: this run will replace the checkpoint of an earlier one; --resume goes on from it",
+        );
     }
     let mut saved = Instant::now();
     let outcome = march(&mut simulation, &progress, &mut |simulation| {

@@ -1,5 +1,6 @@
 //! CSV files.
 
+use std::io::{self, Write};
 use std::path::Path;
 
 use super::file::{self, WriteError};
@@ -31,7 +32,7 @@ impl Cell {
 }
 
 /// Writes named columns of numbers. A short column ends in empty cells.
-pub(crate) fn write_columns(path: &Path, columns: &[(&str, &[f64])]) -> Result<(), WriteError> {
+pub(crate) fn columns(out: &mut dyn Write, columns: &[(&str, &[f64])]) -> io::Result<()> {
     let header: Vec<_> = columns.iter().map(|(name, _)| name).collect();
     let length = columns.iter().map(|(_, values)| values.len()).max().unwrap_or(0);
     let row = |index: usize| {
@@ -40,23 +41,36 @@ pub(crate) fn write_columns(path: &Path, columns: &[(&str, &[f64])]) -> Result<(
             .map(|(_, values)| values.get(index).map_or(Cell::Empty, |&x| Cell::Number(x)))
             .collect()
     };
-    write_rows(path, &header, (0..length).map(row))
+    rows(out, &header, (0..length).map(row))
 }
 
 /// Writes a header, then rows of the same length.
+pub(crate) fn rows(
+    out: &mut dyn Write,
+    header: &[impl AsRef<str>],
+    rows: impl IntoIterator<Item = Vec<Cell>>,
+) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(out);
+    let header = header.iter().map(|name| Cell::Text(name.as_ref().to_owned())).collect();
+    for row in std::iter::once(header).chain(rows) {
+        // The crate's own conversion hides the kind of an error, such as a closed pipe.
+        writer.write_record(row.into_iter().map(Cell::into_text)).map_err(|error| {
+            match error.into_kind() {
+                csv::ErrorKind::Io(cause) => cause,
+                _ => io::Error::other("its rows differ in length"),
+            }
+        })?;
+    }
+    writer.flush()
+}
+
+/// Replaces the file at `path` by [`rows`].
 pub(crate) fn write_rows(
     path: &Path,
     header: &[impl AsRef<str>],
-    rows: impl IntoIterator<Item = Vec<Cell>>,
+    contents: impl IntoIterator<Item = Vec<Cell>>,
 ) -> Result<(), WriteError> {
-    file::write_with(path, |out| {
-        let mut writer = csv::Writer::from_writer(out);
-        writer.write_record(header.iter().map(|name| Cell::Text(name.as_ref().to_owned()).into_text()))?;
-        for row in rows {
-            writer.write_record(row.into_iter().map(Cell::into_text))?;
-        }
-        writer.flush()
-    })
+    file::write_with(path, |out| rows(out, header, contents))
 }
 
 #[cfg(test)]
@@ -70,7 +84,8 @@ mod tests {
         let row = vec![Cell::Text("-1+1".into()), Cell::Decimal("-0.10".into()), Cell::Number(f64::NAN)];
         write_rows(&path, &["=SUM(A1)", "a, \"b\"", "c"], [row]).unwrap();
         assert_eq!(std::fs::read_to_string(&path).unwrap(), "'=SUM(A1),\"a, \"\"b\"\"\",c\n'-1+1,-0.10,\n");
-        write_columns(&path, &[("x", &[-0.5, 1e-20]), ("u", &[2.0])]).unwrap();
-        assert_eq!(std::fs::read_to_string(&path).unwrap(), "x,u\n-0.5,2\n1e-20,\n");
+        let mut out = Vec::new();
+        columns(&mut out, &[("x", &[-0.5, 1e-20]), ("u", &[2.0])]).unwrap();
+        assert_eq!(out, b"x,u\n-0.5,2\n1e-20,\n");
     }
 }

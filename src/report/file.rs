@@ -1,10 +1,11 @@
 //! Writing a file so that a reader sees either all of the old contents or all of the new.
 
-use std::fs;
+use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+pub(crate) use super::draft::is_draft;
+use super::draft::{Draft, Drafts};
 
 /// A file or folder that could not be written.
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
@@ -12,6 +13,59 @@ use tempfile::NamedTempFile;
 pub struct WriteError {
     path: PathBuf,
     cause: io::Error,
+}
+
+/// Results that belong together. No old file is replaced until all the new ones are written in full.
+#[derive(Debug, Default)]
+#[must_use = "nothing is replaced until `finish` is called"]
+pub(crate) struct Batch {
+    /// Each draft, with the path that was asked for and the file that this names.
+    drafts: Vec<(Draft, PathBuf, PathBuf)>,
+}
+
+impl Batch {
+    /// Adds a file that holds `contents`.
+    pub(crate) fn add(&mut self, path: &Path, contents: impl AsRef<[u8]>) -> Result<(), WriteError> {
+        self.add_with(path, |out| out.write_all(contents.as_ref()))
+    }
+
+    /// Adds a file that holds what `fill` writes. A device or a pipe is written to at once.
+    pub(crate) fn add_with(
+        &mut self,
+        path: &Path,
+        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), WriteError> {
+        let buffered = |file: &File| {
+            let mut out = BufWriter::new(file);
+            fill(&mut out)?;
+            out.flush()
+        };
+        attempt(path, || {
+            if is_stream(path) {
+                // A reader that has gone away, as `head` does, is no failure.
+                let written = buffered(&File::options().append(true).open(path)?);
+                return written.or_else(|cause| allow(cause, io::ErrorKind::BrokenPipe));
+            }
+            let target = destination(path)?;
+            let (draft, file) = Draft::new_in(folder_of(&target))?;
+            if let Ok(old) = fs::metadata(&target) {
+                // Some file systems have no permissions to keep.
+                _ = file.set_permissions(old.permissions());
+            }
+            buffered(&file)?;
+            file.sync_data()?;
+            self.drafts.push((draft, path.to_owned(), target));
+            Ok(())
+        })
+    }
+
+    /// Replaces the old files. An interrupt waits until all are replaced.
+    pub(crate) fn finish(self) -> Result<(), WriteError> {
+        let mut drafts = Drafts::lock();
+        self.drafts.iter().try_for_each(|(draft, path, target)| {
+            attempt(path, || Ok(drafts.take(draft)?.persist(target)?))
+        })
+    }
 }
 
 /// Replaces the file at `path` by `contents`.
@@ -24,33 +78,18 @@ pub(crate) fn write_with(
     path: &Path,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), WriteError> {
-    let buffered = |file: &fs::File| {
-        let mut out = BufWriter::new(file);
-        fill(&mut out)?;
-        out.flush()
-    };
-    attempt(path, || {
-        if is_stream(path) {
-            return buffered(&fs::OpenOptions::new().write(true).open(path)?);
-        }
-        let target = destination(path)?;
-        let draft = draft_in(folder_of(&target))?;
-        buffered(draft.as_file())?;
-        draft.as_file().sync_data()?;
-        draft.persist(&target).map(drop).map_err(|failure| failure.error)
-    })
+    let mut batch = Batch::default();
+    batch.add_with(path, fill)?;
+    batch.finish()
 }
 
 /// Writes a file unless there is one already, even if another process is writing it at the same time.
 pub(crate) fn write_if_absent(path: &Path, contents: &str) -> Result<(), WriteError> {
     attempt(path, || {
-        let mut draft = draft_in(folder_of(path))?;
-        draft.write_all(contents.as_bytes())?;
-        draft.as_file().sync_data()?;
-        match draft.persist_noclobber(path) {
-            Err(failure) if failure.error.kind() != io::ErrorKind::AlreadyExists => Err(failure.error),
-            _ => Ok(()),
-        }
+        let draft = draft_of(contents.as_bytes(), folder_of(path))?;
+        let mut drafts = Drafts::lock();
+        let renamed = drafts.take(&draft)?.persist_noclobber(path);
+        renamed.or_else(|failure| allow(failure.error, io::ErrorKind::AlreadyExists))
     })
 }
 
@@ -59,7 +98,12 @@ pub(crate) fn check_writable(path: &Path) -> Result<(), WriteError> {
     if is_stream(path) {
         return Ok(());
     }
-    attempt(path, || draft_in(folder_of(&destination(path)?)).map(drop))
+    attempt(path, || {
+        let target = destination(path)?;
+        // This finds a name that is too long, or that leads through a file.
+        fs::symlink_metadata(&target).map(drop).or_else(|cause| allow(cause, io::ErrorKind::NotFound))?;
+        probe(folder_of(&target))
+    })
 }
 
 /// Makes `folder` and its parents, and checks that files can be written there.
@@ -69,17 +113,34 @@ pub(crate) fn prepare_folder(folder: &Path) -> Result<(), WriteError> {
             return Err(io::Error::other("it is a file, and a folder is needed"));
         }
         fs::create_dir_all(folder)?;
-        draft_in(folder).map(drop)
+        probe(folder)
     })
+}
+
+/// Writes a block and removes it: a full disk still takes an empty file.
+fn probe(folder: &Path) -> io::Result<()> {
+    draft_of(&[b' '; 4096], folder).map(drop)
+}
+
+fn draft_of(contents: &[u8], folder: &Path) -> io::Result<Draft> {
+    let (draft, mut file) = Draft::new_in(folder)?;
+    file.write_all(contents)?;
+    file.sync_data().map(|()| draft)
 }
 
 fn attempt(path: &Path, work: impl FnOnce() -> io::Result<()>) -> Result<(), WriteError> {
     work().map_err(|cause| WriteError { path: path.to_owned(), cause })
 }
 
-/// Whether `path` is a device or a pipe, which a rename would replace rather than fill.
+fn allow(cause: io::Error, harmless: io::ErrorKind) -> io::Result<()> {
+    if cause.kind() == harmless { Ok(()) } else { Err(cause) }
+}
+
+/// Whether `path` is a device, a pipe or an output that is open already, which a rename would replace rather
+/// than fill.
 fn is_stream(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
+    let is_open = ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|name| path.starts_with(name));
+    fs::metadata(path).is_ok_and(|metadata| !metadata.is_dir() && (is_open || !metadata.is_file()))
 }
 
 /// The file to replace: `path`, or the file that it links to.
@@ -88,26 +149,15 @@ fn destination(path: &Path) -> io::Result<PathBuf> {
     if path.is_dir() || names_folder || path.file_name().is_none() {
         return Err(io::Error::other("it names a folder, and a file is needed"));
     }
+    // A rename would not ask.
+    if fs::metadata(path).is_ok_and(|metadata| metadata.permissions().readonly()) {
+        return Err(io::Error::other("it is read-only"));
+    }
     Ok(fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()))
 }
 
 fn folder_of(file: &Path) -> &Path {
     file.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-const DRAFT_PREFIX: &str = ".certiflux-";
-
-/// Whether `path` is a file that is being written, or that a killed process left half written.
-pub(crate) fn is_draft(path: &Path) -> bool {
-    path.file_name().is_some_and(|name| name.to_string_lossy().starts_with(DRAFT_PREFIX))
-}
-
-/// A hidden file that is removed unless it is renamed, with the permissions of an ordinary new file.
-fn draft_in(folder: &Path) -> io::Result<NamedTempFile> {
-    if !folder.is_dir() {
-        return Err(io::Error::other(format!("the folder {} does not exist", folder.display())));
-    }
-    tempfile::Builder::new().prefix(DRAFT_PREFIX).make_in(folder, |path| fs::File::create_new(path))
 }
 
 #[cfg(test)]
@@ -119,11 +169,14 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("result.txt");
         write(&path, "old").unwrap();
-        let error = write_with(&path, |out| {
+        let mut batch = Batch::default();
+        batch.add(&path, "new").unwrap();
+        let error = batch.add_with(&folder.path().join("second.txt"), |out| {
             out.write_all(b"half")?;
             Err(io::Error::other("disk full"))
         });
-        assert!(error.unwrap_err().to_string().ends_with("result.txt: disk full"));
+        assert!(error.unwrap_err().to_string().ends_with("second.txt: disk full"));
+        drop(batch);
         check_writable(&folder.path().join("other.txt")).unwrap();
         assert_eq!(fs::read_to_string(&path).unwrap(), "old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
@@ -139,6 +192,25 @@ mod tests {
         prepare_folder(file.parent().unwrap()).unwrap();
         write(&file, "").unwrap();
         assert!(cause(prepare_folder(&file)).contains("it is a file"));
+        assert!(check_writable(&folder.path().join("n".repeat(1000))).is_err());
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn permissions_are_kept_and_obeyed() {
+        use std::os::unix::fs::PermissionsExt;
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("file");
+        write(&path, "old").unwrap();
+        for (mode, expected) in [(0o400, "old"), (0o600, "new")] {
+            fs::set_permissions(&path, fs::Permissions::from_mode(mode)).unwrap();
+            assert_eq!(
+                [check_writable(&path), write(&path, "new")].map(|done| done.is_ok()),
+                [mode == 0o600; 2]
+            );
+            assert_eq!(fs::read_to_string(&path).unwrap(), expected);
+            assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, mode);
+        }
     }
 
     #[cfg(unix)]

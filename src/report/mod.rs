@@ -1,6 +1,7 @@
 //! Results for people and for other programs: tables, CSV, VTK, plots and progress.
 
 pub(crate) mod csv;
+mod draft;
 pub(crate) mod file;
 mod plot;
 mod profiles;
@@ -9,9 +10,11 @@ mod table;
 mod text;
 pub(crate) mod vtu;
 
+#[cfg(unix)]
+pub(crate) use draft::Drafts;
 pub use file::WriteError;
 pub use plot::{Figure, Plot};
 pub(crate) use profiles::{Profiles, dpcm_axis};
 pub(crate) use progress::Progress;
 pub(crate) use table::Table;
-pub(crate) use text::{number, rounded};
+pub(crate) use text::{number, printable, rounded};

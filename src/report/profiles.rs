@@ -1,13 +1,13 @@
 //! A theorem as curves with bounds: its functions along the domain, or its results along a branch.
 
-use std::path::Path;
+use std::io::{self, Write};
 
 use rayon::prelude::*;
 use rug::Float;
 use rug::float::Round;
 
-use super::csv::{Cell, write_rows};
-use super::{Figure, Plot, WriteError};
+use super::csv::{self, Cell};
+use super::{Figure, Plot};
 use crate::interval::{BigInterval, Decimal, Enclosure, rounded};
 use crate::proof::{Model, Theorem};
 
@@ -52,7 +52,7 @@ impl Profiles {
     }
 
     /// For each curve a column of nearest doubles, and two of rigorous bounds.
-    pub(crate) fn write_csv(&self, path: &Path) -> Result<(), WriteError> {
+    pub(crate) fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         let columns = self
             .curves
             .iter()
@@ -67,7 +67,7 @@ impl Profiles {
             let values = self.curves.iter().flat_map(|(_, values)| cells(&values[index]));
             std::iter::once(Cell::Decimal(point.to_string())).chain(values).collect()
         };
-        write_rows(path, &header, self.points.iter().enumerate().map(row))
+        csv::rows(out, &header, self.points.iter().enumerate().map(row))
     }
 
     pub(crate) fn figure(&self) -> Figure {

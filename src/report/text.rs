@@ -18,7 +18,7 @@ pub(crate) fn rounded(x: f64, digits: usize) -> String {
 }
 
 /// `text` on one line, without the characters that XML forbids or that a terminal would obey.
-pub(super) fn printable(text: &str) -> String {
+pub(crate) fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
 }
 

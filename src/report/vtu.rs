@@ -1,9 +1,7 @@
 //! Fields on a plane mesh as a VTK unstructured grid, which ParaView and meshio read.
 
 use std::io::{self, Write};
-use std::path::Path;
 
-use super::file::{self, WriteError};
 use super::text::{number, printable};
 use crate::fv::plane::PlaneMesh;
 
@@ -11,37 +9,35 @@ const VTK_TRIANGLE: usize = 5;
 const VTK_QUAD: usize = 9;
 
 /// Writes named fields, each with one value for every node or one for every cell of `mesh`.
-pub(crate) fn write(path: &Path, mesh: &PlaneMesh, fields: &[(&str, &[f64])]) -> Result<(), WriteError> {
+pub(crate) fn write(out: &mut dyn Write, mesh: &PlaneMesh, fields: &[(&str, &[f64])]) -> io::Result<()> {
     let (nodes, cells) = (mesh.node_count(), mesh.cell_count());
     let sides = mesh.corners(0).count();
-    file::write_with(path, |out| {
-        writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-        writeln!(out, r#"<VTKFile type="UnstructuredGrid" version="0.1" byte_order="LittleEndian">"#)?;
-        writeln!(out, "<UnstructuredGrid>")?;
-        writeln!(out, r#"<Piece NumberOfPoints="{nodes}" NumberOfCells="{cells}">"#)?;
+    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    writeln!(out, r#"<VTKFile type="UnstructuredGrid" version="0.1" byte_order="LittleEndian">"#)?;
+    writeln!(out, "<UnstructuredGrid>")?;
+    writeln!(out, r#"<Piece NumberOfPoints="{nodes}" NumberOfCells="{cells}">"#)?;
 
-        writeln!(out, "<Points>")?;
-        let points =
-            (0..nodes).map(|node| mesh.node(node)).map(|[x, y]| format!("{} {} 0", number(x), number(y)));
-        array(out, r#"type="Float64" NumberOfComponents="3""#, points)?;
-        writeln!(out, "</Points>\n<Cells>")?;
-        array(out, r#"type="Int64" Name="connectivity""#, (0..cells).flat_map(|cell| mesh.corners(cell)))?;
-        array(out, r#"type="Int64" Name="offsets""#, (1..=cells).map(|cell| cell * sides))?;
-        let shape = if sides == 3 { VTK_TRIANGLE } else { VTK_QUAD };
-        array(out, r#"type="UInt8" Name="types""#, std::iter::repeat_n(shape, cells))?;
-        writeln!(out, "</Cells>")?;
+    writeln!(out, "<Points>")?;
+    let points =
+        (0..nodes).map(|node| mesh.node(node)).map(|[x, y]| format!("{} {} 0", number(x), number(y)));
+    array(out, r#"type="Float64" NumberOfComponents="3""#, points)?;
+    writeln!(out, "</Points>\n<Cells>")?;
+    array(out, r#"type="Int64" Name="connectivity""#, (0..cells).flat_map(|cell| mesh.corners(cell)))?;
+    array(out, r#"type="Int64" Name="offsets""#, (1..=cells).map(|cell| cell * sides))?;
+    let shape = if sides == 3 { VTK_TRIANGLE } else { VTK_QUAD };
+    array(out, r#"type="UInt8" Name="types""#, std::iter::repeat_n(shape, cells))?;
+    writeln!(out, "</Cells>")?;
 
-        for (section, at_nodes) in [("PointData", true), ("CellData", false)] {
-            writeln!(out, "<{section}>")?;
-            for (name, values) in fields.iter().filter(|(_, values)| (values.len() == nodes) == at_nodes) {
-                debug_assert!(at_nodes || values.len() == cells, "{name} does not fit the mesh");
-                let attributes = format!(r#"type="Float64" Name="{}""#, escaped(name));
-                array(out, &attributes, values.iter().map(|&x| number(x)))?;
-            }
-            writeln!(out, "</{section}>")?;
+    for (section, at_nodes) in [("PointData", true), ("CellData", false)] {
+        writeln!(out, "<{section}>")?;
+        for (name, values) in fields.iter().filter(|(_, values)| (values.len() == nodes) == at_nodes) {
+            debug_assert!(at_nodes || values.len() == cells, "{name} does not fit the mesh");
+            let attributes = format!(r#"type="Float64" Name="{}""#, escaped(name));
+            array(out, &attributes, values.iter().map(|&x| number(x)))?;
         }
-        writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
-    })
+        writeln!(out, "</{section}>")?;
+    }
+    writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
 }
 
 fn array(
@@ -65,11 +61,10 @@ mod tests {
 
     #[test]
     fn fields_go_with_the_nodes_or_the_cells_and_names_are_escaped() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("a.vtu");
+        let mut out = Vec::new();
         let mesh = PlaneMesh::Grid(Grid::uniform([0.0, 2.0], [0.0, 1.0], [2, 1]).unwrap());
-        write(&path, &mesh, &[("a<\"b\"", &[0.5, 1.5]), ("v", &[7.0; 6])]).unwrap();
-        let text = std::fs::read_to_string(path).unwrap().replace('\n', " ");
+        write(&mut out, &mesh, &[("a<\"b\"", &[0.5, 1.5]), ("v", &[7.0; 6])]).unwrap();
+        let text = String::from_utf8(out).unwrap().replace('\n', " ");
         assert!(text.contains(r#"Name="connectivity" format="ascii"> 0 1 4 3 1 2 5 4 <"#));
         assert!(text.contains(r#"<PointData> <DataArray type="Float64" Name="v""#));
         assert!(text.contains(r#"<CellData> <DataArray type="Float64" Name="a&lt;&quot;b&quot;""#));

@@ -7,6 +7,7 @@ use serde_json::{Map, Value, json};
 use super::{Simulation, Solution};
 use crate::fv::march::Stepping;
 use crate::fv::{Support, brief};
+use crate::report::file::Batch;
 use crate::report::{Figure, Plot, WriteError, csv, file, vtu};
 
 /// The format number of `summary.json`.
@@ -15,29 +16,42 @@ const FORMAT: u32 = 1;
 const MOST_PANELS: usize = 12;
 
 impl Simulation {
-    /// Writes the solution, the history and the summary to `folder`, as `certiflux run` does.
+    /// Writes the solution, the history and the summary to `folder`, as `certiflux run` does. If one of them cannot
+    /// be written, all the files that were there stay as they were.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), WriteError> {
         let (folder, solution) = (folder.as_ref(), self.solution());
         file::prepare_folder(folder)?;
+        let mut batch = Batch::default();
         let columns = solution.coordinates.iter().chain(&solution.fields);
         let columns: Vec<(&str, &[f64])> =
             columns.map(|column| (column.name.as_str(), column.values.as_slice())).collect();
-        csv::write_columns(&folder.join("solution.csv"), &columns)?;
+        batch.add_with(&folder.join("solution.csv"), |out| csv::columns(out, &columns))?;
         if let Support::Plane(mesh) = &solution.support {
-            vtu::write(&folder.join("solution.vtu"), mesh, &columns[2..])?;
+            batch.add_with(&folder.join("solution.vtu"), |out| vtu::write(out, mesh, &columns[2..]))?;
         }
-        self.figure(&solution).save(folder.join("solution.svg"))?;
+        batch.add(&folder.join("solution.svg"), self.figure(&solution).to_svg())?;
 
         let history =
             self.history().names().filter_map(|name| Some((name.to_owned(), self.history().column(name)?)));
         let history: Vec<_> = history.collect();
         // Adaptive steps start short because much happens then, which only a logarithmic time can show.
         let adaptive = matches!(self.march.schedule.stepping, Stepping::Adaptive { .. });
-        write_curve(folder, "history", &history, history.len() - 1, adaptive)?;
+        add_curve(&mut batch, folder, "history", &history, history.len() - 1, adaptive)?;
         for curve in self.curves.iter().flatten() {
-            write_curve(folder, curve.name, &curve.columns, curve.columns.len(), false)?;
+            add_curve(&mut batch, folder, curve.name, &curve.columns, curve.columns.len(), false)?;
         }
-        file::write(&folder.join("summary.json"), format!("{:#}\n", self.summary()))
+        batch.add(&folder.join("summary.json"), format!("{:#}\n", self.summary()))?;
+        batch.finish()
+    }
+
+    /// Makes `folder`, and checks that [`write`](Self::write) could replace the results that are there.
+    pub(crate) fn prepare_folder(folder: &Path) -> Result<(), WriteError> {
+        file::prepare_folder(folder)?;
+        ["solution.csv", "solution.vtu", "solution.svg", "history.csv", "history.svg", "summary.json"]
+            .into_iter()
+            .map(|name| folder.join(name))
+            .filter(|path| path.exists())
+            .try_for_each(|path| file::check_writable(&path))
     }
 
     /// What `summary.json` holds. A figure that is not finite is null there.
@@ -91,8 +105,9 @@ fn grid(panels: usize) -> Figure {
     Figure::new().columns(if panels > 4 { 3 } else { panels.clamp(1, 2) })
 }
 
-/// Writes `name.csv`, and `name.svg` with the first `plotted` columns against the first.
-fn write_curve(
+/// Adds `name.csv`, and `name.svg` with the first `plotted` columns against the first.
+fn add_curve(
+    batch: &mut Batch,
     folder: &Path,
     name: &str,
     columns: &[(String, Vec<f64>)],
@@ -101,10 +116,10 @@ fn write_curve(
 ) -> Result<(), WriteError> {
     let columns: Vec<(&str, &[f64])> =
         columns.iter().map(|(name, values)| (name.as_str(), values.as_slice())).collect();
-    csv::write_columns(&folder.join(format!("{name}.csv")), &columns)?;
+    batch.add_with(&folder.join(format!("{name}.csv")), |out| csv::columns(out, &columns))?;
     let Some(((axis, x), rest)) = columns[..plotted].split_first() else { return Ok(()) };
     let panels =
         rest.iter().take(MOST_PANELS).map(|(name, values)| Plot::new(axis, name).line("", x, values));
     let panels = panels.map(|plot| if logarithmic { plot.log_x() } else { plot });
-    panels.fold(grid(rest.len()), Figure::panel).save(folder.join(format!("{name}.svg")))
+    batch.add(&folder.join(format!("{name}.svg")), panels.fold(grid(rest.len()), Figure::panel).to_svg())
 }

@@ -2,11 +2,10 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use certiflux::Problem;
 
-use crate::support::{files_below, path, prove, run};
+use crate::support::{Run, files_below, path, prove, run, shell, with_repository_files};
 
 fn pages() -> Vec<(PathBuf, String)> {
     let files = [files_below(&path("docs")), files_below(&path("proofs")), vec![path("README.md")]].concat();
@@ -23,30 +22,34 @@ fn blocks<'a>(page: &'a str, label: &str) -> Vec<&'a str> {
         .collect()
 }
 
-/// Runs the lines that call the program, in one new folder that sees the repository's files.
+/// The code between single backticks.
+fn inline(page: &str) -> impl Iterator<Item = &str> {
+    page.split("```").step_by(2).flat_map(|prose| prose.split('`').skip(1).step_by(2))
+}
+
+/// Every line of a block for the shell, and all inline code.
+fn all_code(page: &str) -> impl Iterator<Item = &str> {
+    ["sh", "sh slow"]
+        .into_iter()
+        .flat_map(|label| blocks(page, label))
+        .flat_map(str::lines)
+        .chain(inline(page))
+}
+
+/// Runs lines in one new folder that sees the repository's files, and counts them.
+fn run_lines(origin: &Path, lines: impl Iterator<Item = impl AsRef<str>>) -> usize {
+    let folder = with_repository_files();
+    fs::create_dir_all(folder.path().join("docs/figures")).unwrap();
+    let run_line = |line: &str| {
+        let Run { status, stderr, .. } = shell(folder.path(), line).output().unwrap().into();
+        assert_eq!(status, 0, "{}: {line}\n{stderr}", origin.display());
+    };
+    lines.inspect(|line| run_line(line.as_ref())).count()
+}
+
+/// Runs those of the lines that call the program.
 fn run_commands<'a>(origin: &Path, lines: impl Iterator<Item = &'a str>) -> usize {
-    let folder = tempfile::tempdir().unwrap();
-    for name in ["proofs", "examples"] {
-        std::os::unix::fs::symlink(path(name), folder.path().join(name)).unwrap();
-    }
-    let program = Path::new(env!("CARGO_BIN_EXE_certiflux")).parent().unwrap();
-    let search_path = format!("{}:{}", program.display(), std::env::var("PATH").unwrap());
-    let commands: Vec<_> = lines.map(str::trim).filter(|line| line.starts_with("certiflux ")).collect();
-    for command in &commands {
-        let output = Command::new("bash")
-            .args(["-c", command])
-            .current_dir(folder.path())
-            .env("PATH", &search_path)
-            .output()
-            .unwrap();
-        assert!(
-            output.status.success(),
-            "{}: {command}\n{}",
-            origin.display(),
-            String::from_utf8_lossy(&output.stderr)
-        );
-    }
-    commands.len()
+    run_lines(origin, lines.map(str::trim).filter(|line| line.starts_with("certiflux ")))
 }
 
 fn run_blocks(label: &str) -> usize {
@@ -65,6 +68,72 @@ fn the_commands_in_the_docs_run() {
 #[ignore = "slow"]
 fn the_slow_commands_in_the_docs_run() {
     assert!(run_blocks("sh slow") > 2);
+}
+
+/// One that only names a command, or stands for many, must at least have a `--help`.
+#[test]
+fn the_commands_within_sentences_run() {
+    let line = |code: &str| {
+        let words: Vec<_> = code.split_whitespace().collect();
+        let is_whole = words.len() > 2 && words.iter().all(|word| word.contains(|c: char| !c.is_uppercase()));
+        (words.first() == Some(&"certiflux")).then(|| words.join(" ") + if is_whole { "" } else { " --help" })
+    };
+    assert!(
+        pages().iter().map(|(name, page)| run_lines(name, inline(page).filter_map(line))).sum::<usize>() > 8
+    );
+}
+
+/// `make test-slow` builds the examples first.
+#[test]
+#[ignore = "slow"]
+fn what_the_docs_run_through_cargo_runs() {
+    let line = |code: &str| {
+        let program = code.strip_prefix("cargo run -- ").map(|arguments| format!("certiflux {arguments}"));
+        program.or_else(|| code.strip_prefix("cargo run --example ").map(String::from))
+    };
+    assert!(
+        pages().iter().map(|(name, page)| run_lines(name, all_code(page).filter_map(line))).sum::<usize>()
+            > 5
+    );
+}
+
+/// As the first task of an array that has one for every point.
+#[test]
+fn the_job_script_does_its_share() {
+    let (page, folder) = (fs::read_to_string(path("docs/sweeps.md")).unwrap(), tempfile::tempdir().unwrap());
+    let array = [("ID", "0"), ("MIN", "0"), ("MAX", "20300"), ("STEP", "1"), ("COUNT", "20301")];
+    let mut script = shell(folder.path(), blocks(&page, "bash")[0]);
+    script.envs(array.map(|(name, value)| (format!("SLURM_ARRAY_TASK_{name}"), value)));
+    script.env("SLURM_CPUS_PER_TASK", "1").env("SCRATCH", folder.path());
+    Run::from(script.output().unwrap()).expect(0, &["Process 1 of 20301"]);
+    assert_eq!(files_below(&folder.path().join("corrosion/certificates")).len(), 1);
+}
+
+/// A test cannot run `make test`, and benchmarks take too long; but what they name must be there.
+#[test]
+fn the_targets_and_options_that_the_docs_name_exist() {
+    let [makefile, manifest] = ["Makefile", "Cargo.toml"].map(|file| fs::read_to_string(path(file)).unwrap());
+    for (name, page) in pages() {
+        assert!(!page.contains("\n    certiflux "), "{}: only a block marked `sh` is run", name.display());
+        for code in all_code(&page) {
+            let exists = match code.split_whitespace().collect::<Vec<_>>()[..] {
+                ["make", target, ..] => makefile.contains(&format!("\n{target}:")),
+                ["cargo", _, "--example", example, ..] => path(&format!("examples/{example}.rs")).exists(),
+                ["cargo", _, "--test", test, ..] => path("tests").join(test).exists(),
+                ["cargo", _, "--bench", bench, ..] => {
+                    bench == "NAME" || manifest.contains(&format!("{bench:?}"))
+                }
+                [command @ ("certify" | "sweep"), "dpcm", ref rest @ ..] => {
+                    let help = run(&[command, "dpcm", "--help"]).stdout;
+                    rest.iter()
+                        .filter(|word| word.starts_with("--"))
+                        .all(|option| help.contains(&format!("{option} ")))
+                }
+                _ => true,
+            };
+            assert!(exists, "{}: {code}", name.display());
+        }
+    }
 }
 
 #[test]

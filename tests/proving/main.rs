@@ -8,6 +8,7 @@ mod branches;
 mod certificates;
 mod docs;
 mod dpcm;
+mod endings;
 mod ieee1788;
 mod known_answers;
 mod layers;

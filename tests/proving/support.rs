@@ -1,12 +1,14 @@
 //! What the tests of the proving half share.
 
 use std::path::{Path, PathBuf};
+use std::process::Output;
 
 use assert_cmd::Command;
 use certiflux::interval::{BigInterval, Enclosure, Interval, Real};
 use certiflux::{Options, Problem, Proof, certify};
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::Value;
+use tempfile::TempDir;
 
 /// A path in the repository.
 pub fn path(relative: &str) -> PathBuf {
@@ -75,6 +77,17 @@ pub struct Run {
     pub stderr: String,
 }
 
+impl From<Output> for Run {
+    fn from(output: Output) -> Self {
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self {
+            status: output.status.code().unwrap_or(-1),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
+    }
+}
+
 impl Run {
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.stdout).unwrap()
@@ -95,14 +108,25 @@ impl Run {
 /// Runs the program in `folder`.
 pub fn run_in(folder: &Path, environment: &[(&str, &str)], arguments: &[&str]) -> Run {
     let mut command = Command::new(env!("CARGO_BIN_EXE_certiflux"));
-    let output =
-        command.current_dir(folder).envs(environment.iter().copied()).args(arguments).output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Run {
-        status: output.status.code().unwrap_or(-1),
-        stdout: text(output.stdout),
-        stderr: text(output.stderr),
+    command.current_dir(folder).envs(environment.iter().copied()).args(arguments).output().unwrap().into()
+}
+
+/// A line for bash in `folder`, with the program on its path.
+pub fn shell(folder: &Path, line: &str) -> std::process::Command {
+    let program = Path::new(env!("CARGO_BIN_EXE_certiflux")).parent().unwrap();
+    let search_path = format!("{0}:{0}/examples:{1}", program.display(), std::env::var("PATH").unwrap());
+    let mut command = std::process::Command::new("bash");
+    command.args(["-c", line]).current_dir(folder).env("PATH", search_path);
+    command
+}
+
+/// A new folder that sees the repository's problems, certificates and cases.
+pub fn with_repository_files() -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["proofs", "examples"] {
+        std::os::unix::fs::symlink(path(name), folder.path().join(name)).unwrap();
     }
+    folder
 }
 
 /// Runs the program in the repository.
