@@ -13,7 +13,7 @@ use super::{FloatModel, Iterate, Newton, Options, Trail, follow, solve};
 use crate::bvp::Problem;
 use crate::chebyshev::Grid;
 use crate::expr::{Formula, Function};
-use crate::input::{InputError, Text};
+use crate::input::{InputError, MINUS_SIGNS, Text};
 use crate::interval::{BigInterval, Decimal, Enclosure};
 use crate::proof::{Centre, Draft, Frame, NotProved, Refusal, Rejection, Segment, Theorem};
 
@@ -34,8 +34,8 @@ pub(crate) struct Range {
 impl Range {
     pub(crate) fn parse([from, to]: [Text; 2]) -> Result<Self, InputError> {
         let decimal = |end: &Text| {
-            let decimal =
-                Decimal::parse(&end.as_str().trim().replace('−', "-")).map_err(|cause| end.error(cause))?;
+            let decimal = Decimal::parse(&end.as_str().trim().replace(MINUS_SIGNS, "-"))
+                .map_err(|cause| end.error(cause))?;
             decimal.to_f64().is_finite().then_some(decimal).ok_or_else(|| end.error("this end is too large"))
         };
         let ends = [decimal(&from)?, decimal(&to)?];

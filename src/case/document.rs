@@ -131,7 +131,8 @@ impl Node {
             root.entries.iter().filter(|(_, node)| holds_key(node)).map(|(name, _)| name.as_str());
         let section = match (holders.next(), holders.next()) {
             (Some(only), None) => only,
-            _ if STEP_KEYS.contains(&key) => "time",
+            _ if match_name(key, ["model", "scheme"]).is_some() => return key.into(),
+            _ if match_name(key, STEP_KEYS).is_some() => "time",
             _ => "parameters",
         };
         format!("{section}.{key}")
@@ -232,7 +233,10 @@ impl Document {
                 *name = root.held_as(section, name);
             }
             let value = (!value.trim().is_empty()).then(|| Node::setting(&label, value));
-            if matches!(path[..], ["time", step] if STEP_KEYS.contains(&step)) && value.is_some() {
+            let is_step = |section: &str, key| {
+                section.eq_ignore_ascii_case("time") && match_name(key, STEP_KEYS).is_some()
+            };
+            if matches!(path[..], [section, key] if is_step(section, key)) && value.is_some() {
                 STEP_KEYS.iter().try_for_each(|other| root.set(&label, &["time", other], None))?;
             }
             root.set(&label, &path, value)?;

@@ -110,7 +110,7 @@ pub(super) fn in_words(refusal: &NotProved) -> String {
 
 fn parse_range(typed: &str) -> Result<(Text, Range), InputError> {
     let (parameter, range) = assignment("--over", typed, "NAME=A..B")?;
-    let ends = range.split_once("..").ok_or_else(|| range.error("expected a range such as 0..3.5"))?;
+    let ends = range.split_range()?.ok_or_else(|| range.error("expected a range such as 0..3.5"))?;
     Ok((parameter, Range::parse(ends.into())?))
 }
 

@@ -8,6 +8,9 @@ use crate::input::InputError;
 use crate::report::{Progress, Table};
 use crate::simulation::{Norms, Simulation, Solution};
 
+/// The most meshes in one study.
+const MESH_LIMIT: usize = 30;
+
 /// Run a case on finer and finer meshes, and print its errors and orders
 ///
 /// Errors are against the case's `[exact]` formulas or, without any, against the next finer mesh.
@@ -37,13 +40,17 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     if arguments.cells.len() < 2 || !arguments.cells.is_sorted_by(|coarse, fine| coarse < fine) {
         return Err(InputError::new("--cells needs at least two numbers, in increasing order").into());
     }
+    if arguments.cells.len() > MESH_LIMIT {
+        return Err(InputError::new(format!("--cells has more than the limit of {MESH_LIMIT} meshes")).into());
+    }
     let case = arguments.case.read()?;
-    // Every mesh is checked before the first of them is run.
-    let simulations = arguments.cells.iter().map(|&cells| Simulation::new(&case.with_cells(cells)?));
-    let simulations = simulations.collect::<Result<Vec<_>, _>>()?;
+    // Every mesh is checked before the first of them is run, but only one is held at a time.
+    let start = |cells| Simulation::new(&case.with_cells(cells)?);
+    arguments.cells.iter().rev().try_for_each(|&cells| start(cells).map(drop))?;
 
     let (progress, mut levels, mut outcome) = (Progress::new("converging"), Vec::new(), Ok(()));
-    for (&cells, mut simulation) in arguments.cells.iter().zip(simulations) {
+    for &cells in &arguments.cells {
+        let mut simulation = start(cells)?;
         if let Err(Failure::Stopped(cause)) = super::run::march(&mut simulation, &progress, &mut |_| Ok(())) {
             outcome = Err(Failure::Stopped(format!("on {cells} cells, {cause}")));
             break;

@@ -20,6 +20,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::input::{InputError, MINUS_SIGNS};
 use outcome::{Failure, Outcome, print};
 
 /// Proves boundary value problems, and runs and audits finite-volume schemes.
@@ -48,9 +49,16 @@ enum Command {
 
 /// Runs the program on the arguments of the process.
 pub fn main() -> ExitCode {
+    let arguments = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(error) => match pasted_option().filter(|_| error.use_stderr()) {
+            Some(cause) => return Failure::from(cause).report(),
+            None => error.exit(),
+        },
+    };
     #[cfg(unix)]
     interrupt::watch();
-    let outcome = match Arguments::parse().command {
+    let outcome = match arguments.command {
         Command::Mesh(arguments) => mesh::run(&arguments),
         Command::Certify(arguments) => certify::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
@@ -63,4 +71,17 @@ pub fn main() -> ExitCode {
         Command::Completions(arguments) => completions::run(&arguments),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+/// The error for an option whose two hyphens a word processor has made into a dash.
+fn pasted_option() -> Option<InputError> {
+    std::env::args_os().filter_map(|argument| argument.into_string().ok()).find_map(|typed| {
+        let name = typed.trim_start_matches(MINUS_SIGNS);
+        let is_pasted =
+            !typed[..typed.len() - name.len()].is_ascii() && name.starts_with(char::is_alphabetic);
+        is_pasted.then(|| {
+            InputError::new(format!("`{typed}` starts with a dash, and an option needs two hyphens"))
+                .with_help(format!("write --{name}"))
+        })
+    })
 }

@@ -14,10 +14,10 @@ pub(super) type Values = Vec<(Text, Formula)>;
 #[derive(clap::Args)]
 pub(super) struct DpcmData {
     /// The pH of the solution [default: 8.5]
-    #[arg(long, alias = "pH", allow_hyphen_values = true)]
+    #[arg(long, aliases = ["pH", "PH", "Ph"], allow_hyphen_values = true)]
     ph: Option<String>,
     /// The applied potential, in volts [default: 0.5]
-    #[arg(long, alias = "Va", allow_hyphen_values = true)]
+    #[arg(long, aliases = ["Va", "VA", "vA"], allow_hyphen_values = true)]
     va: Option<String>,
     /// Prescribe the scaled total current and solve for the potential; 0 is free corrosion
     #[arg(long, value_name = "J", allow_hyphen_values = true, conflicts_with = "va")]

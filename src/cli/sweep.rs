@@ -50,7 +50,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         let (name, values) = assignment("--grid", typed, "NAME=A,B,C or NAME=A..B/COUNT")?;
         Axis::parse(name, &values)
     };
-    let grid = Grid::new(&subject, arguments.grid.iter().map(axis).collect::<Result<_, _>>()?)?;
+    let grid = Grid::new(&subject, arguments.grid.iter().map(axis))?;
     let rank = Rank::from_environment(|name| std::env::var(name).ok())?;
     let sweep = Sweep::open(subject, settings.options(), grid, out)?;
 

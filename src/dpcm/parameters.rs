@@ -1,11 +1,12 @@
 //! The physical data of the model.
 
+use std::collections::HashSet;
 use std::path::Path;
 use std::sync::LazyLock;
 
 use crate::bvp::{Problem, Statement};
 use crate::expr::{Definitions, Formula, Function};
-use crate::input::{InputError, Source, Table, Text, Value};
+use crate::input::{InputError, Source, Table, Text, Value, match_name, suggestion};
 
 static POTENTIOSTATIC: LazyLock<Statement> = LazyLock::new(|| {
     Statement::parse(&Source::new("dpcm.toml", include_str!("../../proofs/problems/dpcm.toml")))
@@ -54,7 +55,21 @@ impl Parameters {
         let mut file = Table::parse(&Source::read(path, Source::HANDWRITTEN_LIMIT)?)?;
         let under_heading = file.take_table("parameters")?.into_entries();
         let parse = |(name, value): (Text, Value)| Ok((name, Formula::parse(value.into_formula_text()?)?));
-        file.into_entries().into_iter().chain(under_heading).map(parse).collect()
+        let entries = [file.into_entries(), under_heading].concat();
+        let known = || POTENTIOSTATIC.parameters.keys().map(String::as_str).chain(["current"]);
+        let mut given = HashSet::new();
+        for (name, value) in &entries {
+            if matches!(value, Value::Table(_)) {
+                let error = name.error(format!("unknown section `{}`", name.as_str()));
+                return Err(error.with_help(suggestion(name.as_str(), ["parameters"])));
+            }
+            if let Some(proper) =
+                match_name(name.as_str().trim(), known()).filter(|proper| !given.insert(*proper))
+            {
+                return Err(name.error(format!("the parameter `{proper}` is given twice")));
+            }
+        }
+        entries.into_iter().map(parse).collect()
     }
 
     /// Sets values in order, and then checks all of them.

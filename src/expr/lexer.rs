@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::input::{InputError, Text};
+use crate::input::{InputError, MINUS_SIGNS, Text, is_space};
 use crate::interval::Decimal;
 
 #[derive(Clone, Debug)]
@@ -15,7 +15,6 @@ pub(super) enum Token {
     End,
 }
 
-const MINUS_SIGNS: [char; 7] = ['-', '−', '–', '—', '‐', '‑', '﹣'];
 const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
 
 /// The tokens of `text` with their byte ranges, ending in [`Token::End`].
@@ -26,7 +25,7 @@ pub(super) fn tokens(text: &Text) -> Result<Vec<(Token, Range<usize>)>, InputErr
     while let Some(first) = whole[start..].chars().next() {
         let rest = &whole[start..];
         let run = |belongs: fn(char) -> bool| rest.find(|c| !belongs(c)).unwrap_or(rest.len());
-        let (token, length) = if first.is_whitespace() || matches!(first, '\u{200b}' | '\u{feff}') {
+        let (token, length) = if is_space(first) {
             start += first.len_utf8();
             continue;
         } else if first.is_ascii_digit() || first == '.' {
@@ -60,6 +59,7 @@ pub(super) fn tokens(text: &Text) -> Result<Vec<(Token, Range<usize>)>, InputErr
                     start..start + first.len_utf8(),
                     format!("`{shown}` has no meaning in a formula"),
                 )
+                .with_help(advice(first).map(String::from))
             })?;
             (Token::Sign(sign), length)
         };
@@ -100,11 +100,27 @@ fn sign(rest: &str, first: char) -> Option<(char, usize)> {
         return Some((sign, pair.len()));
     }
     let sign = match first {
-        '×' | '·' | '⋅' | '∗' | '∙' => '*',
+        '×' | '·' | '⋅' | '∗' | '∙' | '•' | '✕' | '⨯' => '*',
         '÷' | '∕' | '⁄' => '/',
+        '⩽' | '≦' => '≤',
+        '⩾' | '≧' => '≥',
         _ if MINUS_SIGNS.contains(&first) => '-',
         _ if "+*/^()[],=<>≤≥".contains(first) => first,
         _ => return None,
     };
     Some((sign, first.len_utf8()))
+}
+
+/// What to write in place of a sign that formulas do not have.
+fn advice(sign: char) -> Option<&'static str> {
+    Some(match sign {
+        '√' => "write sqrt(...)",
+        '|' => "write abs(...)",
+        '∫' => "write integral(...)",
+        '∂' | '"' | '”' => "write derivatives with primes, as in u''",
+        '∞' => "a domain must be bounded: cut it off at a large number",
+        '{' | '}' | '\\' => "a formula is plain text, not LaTeX: write exp(-x^2) and (a + b)/c",
+        '\u{2062}' => "it is an invisible sign of multiplication: write *",
+        _ => return None,
+    })
 }

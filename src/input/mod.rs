@@ -2,12 +2,14 @@
 
 mod error;
 mod names;
+mod pasted;
 mod source;
 mod spreadsheet;
 mod table;
 
 pub use error::InputError;
 pub(crate) use names::{match_name, suggestion};
+pub(crate) use pasted::{MINUS_SIGNS, is_space};
 pub(crate) use source::{Source, Text};
 pub(crate) use spreadsheet::Spreadsheet;
 pub(crate) use table::{Table, Value};

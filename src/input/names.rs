@@ -2,8 +2,8 @@
 
 /// The known name that `typed` means: itself, or the only one that differs in letter case alone.
 pub(crate) fn match_name<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let folded = typed.to_lowercase();
-    let alike: Vec<_> = known.into_iter().filter(|name| name.to_lowercase() == folded).collect();
+    let folded = fold(typed);
+    let alike: Vec<_> = known.into_iter().filter(|name| fold(name) == folded).collect();
     match alike[..] {
         [only] => Some(only),
         _ => alike.into_iter().find(|name| *name == typed),
@@ -15,14 +15,23 @@ pub(crate) fn suggestion<'a>(typed: &str, known: impl IntoIterator<Item = &'a st
     const LONGEST_COMPARED: usize = 100;
     const MOST_LISTED: usize = 24;
     let known: Vec<_> = known.into_iter().collect();
-    let folded: String = typed.to_lowercase().chars().take(LONGEST_COMPARED).collect();
+    let folded: String = fold(typed).chars().take(LONGEST_COMPARED).collect();
     let length = folded.chars().count();
-    let distance = |name: &str| strsim::osa_distance(&folded, &name.to_lowercase());
+    let distance = |name: &str| strsim::osa_distance(&folded, &fold(name));
     let nearest = known.iter().min_by_key(|name| distance(name))?;
+    let looks_the_same = distance(nearest) == 0 && nearest.to_lowercase() != typed.to_lowercase();
+    if looks_the_same {
+        return Some(format!("did you mean `{nearest}`? It is written with another form of the letter"));
+    }
     if distance(nearest) < length && distance(nearest) <= 1 + length / 4 {
         return Some(format!("did you mean `{nearest}`?"));
     }
     (known.len() <= MOST_LISTED).then(|| format!("known here: {}", known.join(", ")))
+}
+
+/// In lower case. By way of the capitals, the two forms of `μ`, `φ`, `ε` and `θ` become one.
+fn fold(name: &str) -> String {
+    name.to_uppercase().to_lowercase()
 }
 
 #[cfg(test)]
@@ -34,11 +43,13 @@ mod tests {
         assert_eq!(match_name("pH", ["ph", "va"]), Some("ph"));
         assert_eq!(match_name("T", ["t", "T"]), Some("T"));
         assert_eq!(match_name("Ab", ["ab", "AB"]), None);
+        assert_eq!(match_name("\u{b5}", ["\u{3bc}"]), Some("\u{3bc}"));
     }
 
     #[test]
     fn a_near_name_is_suggested_and_a_far_one_is_not() {
         assert_eq!(suggestion("lamda", ["lambda", "mu"]).unwrap(), "did you mean `lambda`?");
         assert_eq!(suggestion("z", ["lambda", "m"]).unwrap(), "known here: lambda, m");
+        assert!(suggestion("\u{b5}", ["m", "\u{3bc}"]).unwrap().contains("another form of the letter"));
     }
 }

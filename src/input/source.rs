@@ -1,5 +1,6 @@
 //! Decoded files, and pieces of text that remember where they came from.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
 use std::ops::Range;
@@ -21,7 +22,8 @@ impl Source {
     /// Wraps `text`, turning every kind of line end into `\n` and dropping a byte-order mark.
     pub(crate) fn new(name: impl Into<String>, text: &str) -> Self {
         let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-        Self(Arc::new((name.into(), text.replace("\r\n", "\n").replace('\r', "\n"))))
+        let text = text.replace("\r\n", "\n");
+        Self(Arc::new((name.into(), if text.contains('\r') { text.replace('\r', "\n") } else { text })))
     }
 
     /// Reads a file of at most `limit` bytes, in UTF-8, UTF-16 or Windows-1252.
@@ -29,17 +31,25 @@ impl Source {
         Self::decode(path.display().to_string(), &Self::read_bytes(path, limit)?)
     }
 
-    /// Reads a file of at most `limit` bytes as it is.
+    /// Reads a file of at most `limit` bytes as it is. Every file that we read begins with text.
     pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, InputError> {
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
-            .map_err(|cause| InputError::new(format!("cannot read {}: {cause}", path.display())))?;
-        if bytes.len() as u64 > limit {
-            let (path, limit) = (path.display(), limit >> 20);
-            return Err(InputError::new(format!("{path} is larger than the limit of {limit} MiB")));
+        let name = path.display();
+        let unreadable = |cause| InputError::new(format!("cannot read {name}: {cause}"));
+        let too_large = || InputError::new(format!("{name} is larger than the limit of {} MiB", limit >> 20));
+        let file = File::open(path).map_err(unreadable)?;
+        let size = file.metadata().map_err(unreadable)?.len();
+        if size > limit {
+            return Err(too_large());
         }
-        Ok(bytes)
+        // A device or a pipe has no size, and may have no end.
+        let (mut file, mut bytes) = (file.take(limit + 1), Vec::new());
+        file.by_ref().take(4).read_to_end(&mut bytes).map_err(unreadable)?;
+        if bytes == [0; 4] {
+            return Err(not_text(name));
+        }
+        bytes.try_reserve_exact(size as usize).map_err(|cause| unreadable(cause.into()))?;
+        file.read_to_end(&mut bytes).map_err(unreadable)?;
+        if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
     }
 
     /// Decodes `bytes` by their byte-order mark, or else by what they look like.
@@ -53,8 +63,7 @@ impl Source {
         };
         let (text, malformed) = encoding.decode_with_bom_removal(bytes);
         if malformed || text.contains('\0') {
-            return Err(InputError::new(format!("{name} is not a text file that can be decoded"))
-                .with_help("save it as UTF-8".to_owned()));
+            return Err(not_text(name));
         }
         Ok(Self::new(name, &text))
     }
@@ -67,6 +76,15 @@ impl Source {
         &self.0.1
     }
 
+    /// Refuses a text with more than `limit` of the `marks`, each of which would cost a reader far more than its byte.
+    pub(crate) fn limit_count(&self, marks: &[u8], limit: usize, what: &str) -> Result<(), InputError> {
+        let count = |&mark: &u8| self.text().bytes().filter(|&byte| byte == mark).count();
+        if self.text().len() <= limit || marks.iter().map(count).sum::<usize>() <= limit {
+            return Ok(());
+        }
+        Err(InputError::new(format!("{} has more than the limit of {limit} {what}", self.name())))
+    }
+
     /// `name:line:column` of a byte offset.
     pub(crate) fn locate(&self, offset: usize) -> String {
         let before = &self.text()[..self.text().floor_char_boundary(offset)];
@@ -74,6 +92,11 @@ impl Source {
         let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
         format!("{}:{line}:{column}", self.name())
     }
+}
+
+fn not_text(name: impl Display) -> InputError {
+    InputError::new(format!("{name} is not a text file that can be decoded"))
+        .with_help("save it as plain text, in UTF-8".to_owned())
 }
 
 /// A string, such as a key or a formula, with its place in a [`Source`]. Cheap to clone.
@@ -117,6 +140,15 @@ impl Text {
         self.value
             .rfind(separator)
             .map(|at| (self.part(0..at), self.part(at + separator.len()..self.value.len())))
+    }
+
+    /// The two sides of the `..` in a range, if it is one. A third point could belong to either number.
+    pub(crate) fn split_range(&self) -> Result<Option<(Self, Self)>, InputError> {
+        match ["...", "…"].into_iter().find_map(|dots| self.value.find(dots).map(|at| at..at + dots.len()))
+        {
+            Some(dots) => Err(self.error_at(dots, "a range has two points between its ends, as in 0..0.5")),
+            None => Ok(self.split_once("..")),
+        }
     }
 
     fn part(&self, bytes: Range<usize>) -> Self {

@@ -4,10 +4,17 @@ use std::path::Path;
 
 use csv::{ReaderBuilder, StringRecord, Trim};
 
-use super::{InputError, Source, match_name};
+use super::{InputError, MINUS_SIGNS, Source, match_name};
 
 /// The most bytes in a data file.
 const SIZE_LIMIT: u64 = 1 << 28;
+/// The most lines and the most separators, which decide the memory that the rows take.
+const LINE_LIMIT: usize = 5_000_000;
+const SEPARATOR_LIMIT: usize = 50_000_000;
+/// In the order in which they are tried.
+const SEPARATORS: [u8; 5] = *b"\t;| ,";
+/// Names are looked for in this many rows above the numbers.
+const HEADER_ROWS: usize = 100;
 /// The separator is chosen by how this many lines read with it.
 const SAMPLE_LINES: usize = 200;
 
@@ -31,23 +38,30 @@ impl Spreadsheet {
     }
 
     fn parse(source: Source) -> Result<Self, InputError> {
+        for (what, marks, limit) in
+            [("lines", &b"\n"[..], LINE_LIMIT), ("separators and spaces", &SEPARATORS[..], SEPARATOR_LIMIT)]
+        {
+            source.limit_count(marks, limit, what)?;
+        }
         let separator = separator(source.text());
         let mut rows: Vec<_> = records(source.text(), separator).collect();
         let width = median(rows.iter().map(|(_, row)| filled(row).count()));
         let Some(start) = first_data_row(&rows, width) else {
             return Err(InputError::new(format!("{} has no rows of numbers", source.name())));
         };
-        let above = rows.drain(..start).map(|(_, row)| row).filter(|row| filled(row).count() >= width);
+        let above = rows.drain(..start).skip(start.saturating_sub(HEADER_ROWS));
+        let above = above.map(|(_, row)| row).filter(|row| filled(row).count() >= width);
         let headers: Vec<StringRecord> =
             above.map(|row| row.iter().map(|cell| cell.trim_start_matches(['#', ' '])).collect()).collect();
         rows.retain(|(_, row)| !is_comment(row) && !headers.contains(row));
 
         let has = |row: &StringRecord, column: usize| row.get(column).is_some_and(|cell| !cell.is_empty());
         let most = headers.last().unwrap_or_else(|| &rows[0].1).len();
-        let in_use = |&column: &usize| {
-            headers.last().into_iter().chain(rows.iter().map(|(_, row)| row)).any(|row| has(row, column))
-        };
-        let columns = (0..most).filter(in_use).collect();
+        let mut in_use = vec![false; most];
+        for row in headers.last().into_iter().chain(rows.iter().map(|(_, row)| row)) {
+            in_use.iter_mut().zip(row).for_each(|(used, cell)| *used |= !cell.is_empty());
+        }
+        let columns = (0..most).filter(|&column| in_use[column]).collect();
         let ragged = rows.iter().position(|(_, row)| (most..row.len()).any(|column| has(row, column)));
         let sheet = Self { source, separator, headers, columns, rows };
         ragged.map_or(Ok(()), |row| {
@@ -176,15 +190,20 @@ fn separator(text: &str) -> u8 {
         let split = sample.iter().filter(|(_, row)| is_split(row)).count();
         split >= 2 && 2 * split > sample.len()
     };
-    [b'\t', b';', b'|', b' ', b','].into_iter().find(splits).unwrap_or(b',')
+    SEPARATORS.into_iter().find(splits).unwrap_or(b',')
 }
 
 fn filled(row: &StringRecord) -> impl Iterator<Item = &str> {
     row.iter().filter(|cell| !cell.is_empty())
 }
 
+/// A spreadsheet starts a failed cell with `#` too: `#DIV/0!`, `#NAME?`, `#N/A` and their translations, or `####`.
 fn is_comment(row: &StringRecord) -> bool {
-    row[0].starts_with('#')
+    let Some(rest) = row[0].strip_prefix('#') else { return false };
+    let is_code = !rest.contains(|c: char| c.is_lowercase() || c == ' ')
+        && (rest.ends_with(['!', '?']) || rest.starts_with("N/") || rest == "NV");
+    let is_too_wide = rest.len() > 1 && rest.bytes().all(|byte| byte == b'#') && count_numbers(row) > 0;
+    !(is_code || is_too_wide)
 }
 
 fn without_unit(heading: &str) -> &str {
@@ -199,7 +218,7 @@ fn count_numbers(row: &StringRecord) -> usize {
 fn number(cell: &str) -> Option<f64> {
     let plain = |c| match c {
         ',' => '.',
-        '−' | '–' => '-',
+        _ if MINUS_SIGNS.contains(&c) => '-',
         'D' | 'd' => 'e',
         c => c,
     };
@@ -212,13 +231,15 @@ fn number(cell: &str) -> Option<f64> {
 /// Whether the cell reads as thousands, as 1,234 does.
 fn could_group(cell: &str, mark: char) -> bool {
     let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
-    cell.trim_start_matches(['-', '+', '−']).split_once(mark).is_some_and(|(high, low)| {
-        (1..=3).contains(&high.len())
-            && !high.starts_with('0')
-            && low.len() == 3
-            && digits(high)
-            && digits(low)
-    })
+    cell.trim_start_matches(|c| c == '+' || MINUS_SIGNS.contains(&c)).split_once(mark).is_some_and(
+        |(high, low)| {
+            (1..=3).contains(&high.len())
+                && !high.starts_with('0')
+                && low.len() == 3
+                && digits(high)
+                && digits(low)
+        },
+    )
 }
 
 #[cfg(test)]
@@ -252,11 +273,26 @@ mod tests {
     }
 
     #[test]
+    fn the_work_is_in_proportion_to_the_file() {
+        let rows = "0,1\n".repeat(100_001);
+        for head in ["a,b\n".repeat(100_000) + "x,u", "x,u".to_owned() + &",".repeat(200_000)] {
+            assert_eq!(column(&format!("{head}\n{rows}"), "u").unwrap().len(), 100_001);
+        }
+        for (mark, limit) in [("\n", LINE_LIMIT), (",", SEPARATOR_LIMIT)] {
+            let error = column(&mark.repeat(limit + 1), "u").unwrap_err();
+            assert!(error.message().contains(&format!("limit of {limit}")), "{error}");
+        }
+    }
+
+    #[test]
     fn a_doubtful_cell_is_refused_with_its_line() {
         for (text, place, cause) in [
             ("x,u\n0,1\n\n1,n/a\n2,3", "f.csv:4:1", "`n/a` is not a finite number"),
             ("x,u\n0,NaN\n1,2\n2,3", "f.csv:2:1", "`NaN` is not a finite number"),
             ("x,u,v\n?,?,1\n1,2,1\n2,3,1", "f.csv:2:1", "`?` is not a finite number"),
+            ("u,x\n#DIV/0!,0\n1,2\n2,3", "f.csv:2:1", "`#DIV/0!` is not a finite number"),
+            ("u,x\n1,0\n#N/A,#N/A\n2,3", "f.csv:3:1", "`#N/A` is not a finite number"),
+            ("u;x\n1;0\n####;1\n2;3", "f.csv:3:1", "`####` is not a finite number"),
             ("x,u,v\n0,,1\n1,,1\n2,,1", "f.csv:2:1", "column 2 of this row is empty"),
             ("x,u\n0,1\n1,\n2,3", "f.csv:3:1", "column 2 of this row is empty"),
             ("x,u\n0,1\n1,2,5\n2,3", "f.csv:3:1", "semicolons"),

@@ -5,6 +5,7 @@ use std::ops::Range;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::pasted::PlainToml;
 use super::{InputError, Source, Text, match_name, suggestion};
 
 /// A TOML table. Readers [`take`](Self::take) the keys that they know and then [`finish`](Self::finish),
@@ -27,10 +28,22 @@ pub(crate) enum Value {
     Table(Table),
 }
 
+/// A document as it was written, and as it was parsed.
+struct Document<'a> {
+    source: &'a Source,
+    plain: PlainToml,
+}
+
 impl Table {
+    /// The most keys in one table.
+    const KEY_LIMIT: usize = 1000;
+    /// The most tables and lists inside one another.
+    const DEPTH_LIMIT: usize = 30;
+
     pub(crate) fn parse(source: &Source) -> Result<Self, InputError> {
-        let document = DeTable::parse(source.text()).map_err(|error| syntax_error(source, &error))?;
-        Self::convert(source, 0..0, document.into_inner())
+        let document = Document { source, plain: PlainToml::of(source.text()) };
+        let table = DeTable::parse(&document.plain.text).map_err(|error| syntax_error(&document, &error))?;
+        Self::convert(&document, 0..0, table.into_inner(), 0)
     }
 
     /// A table with no entries; errors about missing keys point at `place`.
@@ -38,11 +51,21 @@ impl Table {
         Self { entries: Vec::new(), asked: Vec::new(), place }
     }
 
-    fn convert(source: &Source, span: Range<usize>, table: DeTable<'_>) -> Result<Self, InputError> {
-        let mut converted = Self::empty(place(source, span));
+    fn convert(
+        document: &Document,
+        span: Range<usize>,
+        table: DeTable<'_>,
+        depth: usize,
+    ) -> Result<Self, InputError> {
+        let mut converted = Self::empty(place(document.source, span));
+        if table.len() > Self::KEY_LIMIT {
+            return Err(
+                converted.error(format!("this table has more than the limit of {} keys", Self::KEY_LIMIT))
+            );
+        }
         for (key, value) in table {
-            let key = Text::within(source, key.span(), key.get_ref());
-            converted.entries.push((key, Value::convert(source, value)?));
+            let key = Text::within(document.source, document.plain.written(key.span()), key.get_ref());
+            converted.entries.push((key, Value::convert(document, value, depth)?));
         }
         Ok(converted)
     }
@@ -58,7 +81,8 @@ impl Table {
     /// Like [`take`](Self::take), for a key that must be there.
     pub(crate) fn require(&mut self, key: &str) -> Result<Value, InputError> {
         self.take(key).ok_or_else(|| {
-            let misspelt = |name: &Text| strsim::osa_distance(name.as_str(), key) <= key.len() / 4;
+            let misspelt =
+                |name: &Text| strsim::osa_distance(&name.as_str().to_lowercase(), key) <= key.len() / 4;
             match self.entries.iter().find(|(name, _)| misspelt(name)) {
                 Some((name, _)) => unknown_key(name, [key]),
                 None => self.error(format!("the key `{key}` is missing")),
@@ -89,12 +113,17 @@ impl Table {
 }
 
 impl Value {
-    fn convert(source: &Source, value: Spanned<DeValue<'_>>) -> Result<Self, InputError> {
-        let span = value.span();
+    fn convert(document: &Document, value: Spanned<DeValue<'_>>, depth: usize) -> Result<Self, InputError> {
+        let (source, span) = (document.source, document.plain.written(value.span()));
         let number = |digits: &str| Self::Number(Text::within(source, span.clone(), digits));
         let refuse =
             |what: &str| Err(InputError::at(source, span.clone(), format!("{what} cannot be used here")));
         match value.into_inner() {
+            _ if depth > Table::DEPTH_LIMIT => {
+                let message =
+                    format!("tables and lists nest deeper than the limit of {}", Table::DEPTH_LIMIT);
+                Err(InputError::at(source, span, message))
+            }
             DeValue::String(text) => Ok(Self::String(Text::within(source, span, &text))),
             DeValue::Integer(integer) if integer.radix() == 10 => Ok(number(integer.as_str())),
             DeValue::Integer(_) => refuse("a number that is not decimal"),
@@ -103,10 +132,10 @@ impl Value {
             DeValue::Boolean(flag) => Ok(Self::Boolean(flag, place(source, span))),
             DeValue::Datetime(_) => refuse("a date or a time"),
             DeValue::Array(items) => {
-                let items = items.into_iter().map(|item| Self::convert(source, item));
+                let items = items.into_iter().map(|item| Self::convert(document, item, depth + 1));
                 Ok(Self::Array(items.collect::<Result<_, _>>()?, place(source, span)))
             }
-            DeValue::Table(table) => Table::convert(source, span, table).map(Self::Table),
+            DeValue::Table(table) => Table::convert(document, span, table, depth + 1).map(Self::Table),
         }
     }
 
@@ -165,25 +194,44 @@ fn unknown_key<'a>(name: &Text, known: impl IntoIterator<Item = &'a str>) -> Inp
 }
 
 /// The parser's own message, with advice on the slips that are common in files of formulas.
-fn syntax_error(source: &Source, error: &toml::de::Error) -> InputError {
-    let span = error.span().unwrap_or(0..0);
-    let (before, after) = source.text().split_at(source.text().floor_char_boundary(span.start));
+fn syntax_error(document: &Document, error: &toml::de::Error) -> InputError {
+    let (span, text) = (error.span().unwrap_or(0..0), &document.plain.text);
+    let (before, after) = text.split_at(text.floor_char_boundary(span.start));
     let line = [before.rsplit('\n').next(), after.split('\n').next()].map(Option::unwrap_or_default).concat();
-    let (key, value) = line.split_once('=').unwrap_or(("", &line));
-    let value = value.split('#').next().unwrap_or_default().trim();
-    let help = if line.contains(['“', '”', '„']) {
-        Some("use straight quotes: \"")
-    } else if !key.is_ascii() && !key.contains('"') {
-        Some("a key with letters outside ASCII goes in quotes, as in \"λ\" = 1")
-    } else if value.contains(',') && value.replacen(',', ".", 1).parse::<f64>().is_ok() {
-        Some("write decimals with a point, not a comma")
-    } else if !key.is_empty() && !value.is_empty() && !value.contains('"') {
-        Some("a formula, or a number that TOML does not allow, goes in quotes")
+    let help = advice(line.split('#').next().unwrap_or_default(), error.message());
+    InputError::at(
+        document.source,
+        document.plain.written(span),
+        format!("not valid TOML: {}", error.message()),
+    )
+    .with_help(help.map(String::from))
+}
+
+/// The likely cure for a `line` of which the parser says `message`.
+fn advice(line: &str, message: &str) -> Option<&'static str> {
+    let (key, value) = line.split_once('=').map_or(("", ""), |(key, value)| (key.trim(), value.trim()));
+    let is_number = |text: String| text.parse::<f64>().is_ok();
+    Some(if message.starts_with("duplicate") || message.contains("recurs") {
+        return None;
+    } else if line.contains(['“', '”', '„']) {
+        "use straight quotes: \""
+    } else if line.contains('\\') {
+        "write / in a path; a formula is plain text, not LaTeX"
+    } else if value.starts_with(['\'', '[']) && !value.contains('"') && value.contains('\'') {
+        "a formula with primes goes in double quotes"
+    } else if key.is_empty() || value.is_empty() || line.contains('"') {
+        return None;
+    } else if !key.chars().all(|c| c.is_ascii_alphanumeric() || "_-. ".contains(c)) {
+        "a key with signs in it goes in quotes, as in \"u(1/2)\" = ..."
+    } else if value.contains(',') && is_number(value.replacen(',', ".", 1)) {
+        "write decimals with a point, not a comma"
+    } else if value.contains([',', ' ']) && is_number(value.replace([',', ' '], "")) {
+        "write thousands with no separator"
+    } else if ["true", "false"].contains(&value.to_lowercase().as_str()) {
+        "write true and false in lower case"
     } else {
-        None
-    };
-    InputError::at(source, span, format!("not valid TOML: {}", error.message()))
-        .with_help(help.map(String::from))
+        "a word, a formula, or a number that TOML does not allow, goes in quotes"
+    })
 }
 
 #[cfg(test)]
@@ -212,8 +260,27 @@ mod tests {
 
     #[test]
     fn common_slips_get_advice() {
-        for (text, advice) in [("a = 1,5", "point"), ("a = pi/2", "quotes"), ("λ = 1", "outside ASCII")] {
+        for (text, advice) in [
+            ("a = 1,5", "point"),
+            ("a\u{a0}= 1\u{2009}000", "thousands"),
+            ("λ\u{a0}= “1", "straight"),
+            ("a = pi/2", "a formula"),
+            ("a = ['u'' = 1']", "double quotes"),
+            ("u(0) = 1", "a key"),
+            ("a = \"data\\start.csv\"", "path"),
+            ("a = True", "lower case"),
+        ] {
             assert!(parse(text).unwrap_err().help().unwrap().contains(advice), "{text}");
         }
+        assert_eq!(parse("a = 1\na = 2").unwrap_err().help(), None);
+    }
+
+    #[test]
+    fn pasted_text_is_read_and_keeps_its_places() {
+        let mut table = parse("λ\u{a0}= [−1e−3, “x − y”]").unwrap();
+        let items = table.require("λ").unwrap().into_array().unwrap();
+        let texts: Vec<_> = items.into_iter().map(|item| item.into_formula_text().unwrap()).collect();
+        assert_eq!([texts[0].as_str(), texts[1].as_str()], ["-1e-3", "x − y"]);
+        assert_eq!(texts[1].error_at(6..7, "y").to_string(), "f.toml:1:18: y");
     }
 }

@@ -45,6 +45,8 @@ impl Discretisation {
     const INVERSE_LIMIT: usize = 100_000_000;
     /// The most multiplications in forming it.
     const WORK_LIMIT: usize = 200_000_000_000;
+    /// The most operations in the rates and their derivatives, times the modes: each operation keeps a series.
+    const SERIES_LIMIT: usize = 2_000_000;
     /// The highest degree in the free parameter.
     const DEGREE_LIMIT: usize = 64;
 
@@ -64,8 +66,18 @@ impl Discretisation {
         Ok(())
     }
 
+    /// Whether the series of so many operations are within the limit.
+    pub(super) fn check_operations(operations: usize, modes: usize) -> Result<(), String> {
+        (operations.saturating_mul(modes) <= Self::SERIES_LIMIT).then_some(()).ok_or_else(|| {
+            format!("equations of {operations} operations with {modes} modes are past the size limits")
+        })
+    }
+
     /// Whether the choices make sense.
     pub(super) fn check(&self) -> Result<(), String> {
+        if self.cuts.len() > Self::MATRIX_LIMIT + 1 {
+            return Err(format!("there are more than the limit of {} pieces", Self::MATRIX_LIMIT));
+        }
         let cuts: Vec<_> = self.cuts.iter().map(Decimal::to_rational).collect();
         let nu = self.nu.to_f64();
         let faults = [

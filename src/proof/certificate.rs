@@ -9,7 +9,7 @@ use super::{
 };
 use crate::bvp::{Problem, Statement};
 use crate::expr::{Definitions, Formula};
-use crate::input::{InputError, Source, Text};
+use crate::input::{InputError, Source, Text, suggestion};
 use crate::interval::Decimal;
 
 /// The number of the format that is written. Every format up to it is read.
@@ -67,6 +67,8 @@ struct StoredApproximation {
 impl Certificate {
     /// The most bytes in a certificate.
     pub(crate) const SIZE_LIMIT: u64 = 256 << 20;
+    /// The most entries of all its lists and objects.
+    const ENTRY_LIMIT: usize = 20_000_000;
 
     pub(crate) fn of(theorem: &Theorem) -> Self {
         let (statement, reduction) = (theorem.problem().statement(), theorem.problem().reduction());
@@ -122,8 +124,14 @@ impl Certificate {
         struct Version {
             format: u64,
         }
+        source.limit_count(b",[", Self::ENTRY_LIMIT, "entries")?;
         let malformed = |error: serde_json::Error| {
-            InputError::new(format!("{} is not a certificate: {error}", source.name()))
+            let cause = error.to_string();
+            // The names in the message are the unknown key and then the known ones.
+            let mut names = cause.split('`').skip(1).step_by(2).filter(|_| cause.starts_with("unknown"));
+            let help = names.next().and_then(|name| suggestion(name, names));
+            InputError::new(format!("{} is not a certificate: {cause}", source.name()))
+                .with_help(help.filter(|help| help.ends_with('?')))
         };
         let Version { format } = serde_json::from_str(source.text()).map_err(malformed)?;
         if !(1..=FORMAT).contains(&format) {

@@ -78,6 +78,8 @@ impl Frame {
         let Discretisation { cuts, modes, nu, precision } = &discretisation;
         let shape = Shape { pieces: cuts.len() - 1, fields: system.fields, scalars: system.scalars };
         Discretisation::check_size(shape, *modes, 1)?;
+        let operations = [&system.rates, &system.slopes].map(|part| part.subformulas(|_, _| ()).len());
+        Discretisation::check_operations(operations[0] + operations[1], *modes)?;
         let space = Space::new(nu.to_f64(), *precision, (2 * modes).max(24));
         let cuts: Vec<_> = cuts.iter().map(|cut| cut.enclose(*precision)).collect();
         let placements =

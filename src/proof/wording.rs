@@ -83,7 +83,14 @@ impl Theorem {
 
 /// Indented lines whose second parts start in one column.
 pub(crate) fn aligned(rows: impl Iterator<Item = (String, String)> + Clone) -> String {
-    let width = rows.clone().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
+    // A longer label, such as a whole formula, sticks out.
+    const WIDEST: usize = 100;
+    let width = rows
+        .clone()
+        .map(|(label, _)| label.chars().count())
+        .filter(|&width| width <= WIDEST)
+        .max()
+        .unwrap_or(0);
     rows.fold(String::new(), |text, (label, rest)| text + &format!("    {label:width$}  {rest}\n"))
 }
 

@@ -19,7 +19,7 @@ pub(crate) struct Axis {
 impl Axis {
     /// Reads `A,B,C`, or `A..B/COUNT` for equally spaced values with both ends.
     pub(crate) fn parse(name: Text, list: &Text) -> Result<Self, InputError> {
-        let Some((from, rest)) = list.split_once("..") else {
+        let Some((from, rest)) = list.split_range()? else {
             let (mut values, mut rest) = (Vec::new(), list.clone());
             while let Some((value, after)) = rest.split_once(",") {
                 values.push(value);
@@ -70,9 +70,19 @@ pub(crate) struct Grid {
 
 impl Grid {
     /// Checks the names, and the first and last value of each axis, against `subject`.
-    pub(crate) fn new(subject: &Subject, mut axes: Vec<Axis>) -> Result<Self, InputError> {
-        let mut names = Vec::new();
-        for axis in &mut axes {
+    pub(crate) fn new(
+        subject: &Subject,
+        given: impl Iterator<Item = Result<Axis, InputError>>,
+    ) -> Result<Self, InputError> {
+        let (mut axes, mut names, mut points) = (Vec::new(), Vec::new(), 1usize);
+        for axis in given {
+            let mut axis = axis?;
+            points = points.saturating_mul(axis.values.len());
+            if points > POINT_LIMIT {
+                return Err(InputError::new(format!(
+                    "the grid has more than the limit of {POINT_LIMIT} points"
+                )));
+            }
             subject.with(vec![axis.setting(axis.values.len() - 1)])?;
             let name = subject.with(vec![axis.setting(0)])?.statement().parameter(&axis.name)?;
             if names.contains(&name) {
@@ -80,9 +90,7 @@ impl Grid {
             }
             axis.name = Text::standalone("--grid", &name);
             names.push(name);
-        }
-        if axes.iter().fold(1usize, |count, axis| count.saturating_mul(axis.values.len())) > POINT_LIMIT {
-            return Err(InputError::new(format!("the grid has more than the limit of {POINT_LIMIT} points")));
+            axes.push(axis);
         }
         let grid =
             Self { row_axis: (0..axes.len()).max_by_key(|&axis| axes[axis].values.len()).unwrap_or(0), axes };

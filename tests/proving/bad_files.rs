@@ -42,6 +42,7 @@ fn a_fault_is_named_with_its_line_and_column() {
         ("lambda = 1", "lambda = \"ln(0)\"", ["p.toml:7:11", "undefined"]),
         ("lambda = 1", "lambda = 1e99999", ["p.toml:7:10", "limit"]),
         ("lambda = 1", "lambda = nan", ["p.toml:7:10", "cannot be used"]),
+        ("exp(u)", "√u", ["p.toml:3:28", "write sqrt(...)"]),
         ("u(1/2)", "u(2)", ["p.toml:11:11", "outside the domain"]),
     ];
     for (right, wrong, phrases) in faults {
@@ -49,6 +50,9 @@ fn a_fault_is_named_with_its_line_and_column() {
     }
     certify(bratu().replace("lambda*", "lamda*"))
         .expect(2, &["3 | equations = [\"u'' + lamda*exp(u) = 0\"]", "^^^^^"]);
+    for steering in ["\"\\u001b[2J\" = 1\n", "\u{1b}[2J\n"] {
+        assert!(!certify(steering.to_owned() + &bratu()).expect(2, &["p.toml:1:"]).stderr.contains('\u{1b}'));
+    }
     certify(vec![b' '; 2 << 20]).expect(2, &["p.toml", "limit of 1 MiB"]);
     certify([0x89, b'P', b'N', b'G', 0, 0]).expect(2, &["p.toml", "not a text file"]);
     certify(format!("domain = {}", "[".repeat(50_000))).expect(2, &["p.toml:1:"]);
@@ -56,12 +60,14 @@ fn a_fault_is_named_with_its_line_and_column() {
 
 #[test]
 fn a_fault_in_an_option_is_named() {
-    let faults: [(&[&str], &str); 8] = [
+    let faults: [(&[&str], &str); 10] = [
         (&["--set", "lamda=2"], "did you mean `lambda`?"),
         (&["--set", "lambda"], "expected NAME=VALUE"),
         (&["--digits", "251"], "1..=250"),
         (&["--over", "lambda=2..1"], "above its start"),
         (&["--over", "lambda=2"], "expected a range"),
+        (&["--over", "lambda=0...3"], "two points between its ends"),
+        (&["–digits", "20"], "write --digits"),
         (&["--out", "no/such/folder/c.json"], "cannot write no/such/folder/c.json"),
         (&["--csv", "proofs/problems/bratu.toml"], "would be overwritten"),
         (&["--over", "mu=0..1"], "no parameter `mu`"),
@@ -84,11 +90,50 @@ fn files_as_people_save_and_paste_them_give_the_same_enclosures() {
         format!("\u{feff}{windows}").into_bytes(),
         format!("\u{feff}{windows}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
         [b"# 20 \xb0C\n", windows.as_bytes()].concat(),
+        pasted.replace("\"λ\"", "λ").replace("exp(", "exp\u{2061}(").into_bytes(),
         pasted.into_bytes(),
+        bratu()
+            .replace("\"u", "“u")
+            .replace('"', "”")
+            .replace('\'', "’")
+            .replace(" = ", "\u{a0}=\u{2009}")
+            .into_bytes(),
         bratu().replace("domain", "Domain").replace("[report]", "[REPORT]").into_bytes(),
     ];
     for file in files {
         assert_eq!(certify(file).expect(0, &[]).json()["enclosures"], expected);
+    }
+}
+
+#[test]
+fn names_match_in_any_letter_case_and_values_take_any_minus_sign() {
+    let folder = tempfile::tempdir().unwrap();
+    let dpcm = |file: &str, options: &str| {
+        fs::write(folder.path().join("p.toml"), file).unwrap();
+        let line = format!("certify dpcm --json --params p.toml {options}");
+        run_in(folder.path(), &[], &line.split_whitespace().collect::<Vec<_>>())
+    };
+    let expected = dpcm("", "--ph 7 --va -0.15").json()["enclosures"].clone();
+    for (file, options) in [("pH = 7\nVa = −1.5e−1", ""), ("", "--PH 7 --set VA=–0.15")] {
+        assert_eq!(dpcm(file, options).expect(0, &[]).json()["enclosures"], expected);
+    }
+    dpcm("pH = 7\n[parameters]\nph = 8", "").expect(2, &["p.toml:3:1", "`ph` is given twice"]);
+    dpcm("[paramters]\nph = 8", "").expect(2, &["p.toml:1:2", "did you mean `parameters`?"]);
+
+    let bratu = problem_file("bratu");
+    let branch =
+        run(&["certify", "bvp", &bratu, "--over", "Lambda=–0.2..−0.1", "--json"]).expect(0, &[]).json();
+    assert_eq!(branch["over"], serde_json::json!({ "parameter": "lambda", "range": ["-0.2", "-0.1"] }));
+    run_in(folder.path(), &[], &["sweep", &bratu, "--grid", "LAMBDA=−1..1/2", "--out", "s"])
+        .expect(0, &["2 of 2"]);
+}
+
+#[test]
+fn an_unknown_key_in_a_certificate_gets_a_suggestion() {
+    let certificate = fs::read_to_string(path("proofs/certificates/bratu.json")).unwrap();
+    for key in ["enclosures", "equations", "segments", "precision", "terms", "scalars"] {
+        let refusal = check(&certificate.replace(&format!("{key:?}"), &format!("\"{key}x\""))).unwrap_err();
+        assert!(refusal.to_string().contains(&format!("did you mean `{key}`?")), "{refusal}");
     }
 }
 

@@ -12,6 +12,7 @@ mod endings;
 mod ieee1788;
 mod known_answers;
 mod layers;
+mod limits;
 mod manufactured;
 mod refusals;
 mod sweeps;

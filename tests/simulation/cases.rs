@@ -55,6 +55,7 @@ fn the_same_case_can_be_written_in_many_ways() {
         template("carbonation").set("half", 0.5).set("beta", "15*half").set("initial.u", "2*half + 0*x"),
         template("carbonation").set("cells", 7).set("cells", 100).set("steps", 100),
         template("carbonation").set("time", "").set("time", "{ end = 1, dt = 0.0101, even = true }"),
+        template("carbonation").set("Scheme", "“scharfetter-gummel”").set("STEPS", 100),
         template("carbonation").set("time.dt", "dx").set("mesh.grading", "3*s + 1"),
         template("carbonation").set_table("initial.v", &[0.5, 0.0], &[1.0, 1.0]),
     ] {

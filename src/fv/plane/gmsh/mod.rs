@@ -16,6 +16,8 @@ use sections::{Contents, Element};
 
 /// The size limit of a mesh file, in bytes: about twenty million triangles.
 const SIZE_LIMIT: u64 = 1 << 30;
+/// The most pairs of an element and a physical group that it is in.
+const MEMBER_LIMIT: usize = 50_000_000;
 const CONVERT: &str = "convert it with `gmsh FILE.msh -save -format msh41 -o NEW.msh`";
 const MESH_IN_2D: &str = "`gmsh -2 FILE.geo -o FILE.msh`";
 
@@ -47,6 +49,14 @@ fn assemble(source: &Source, contents: &Contents) -> Result<Triangulation, Input
             "mesh it with {MESH_IN_2D}; once there is a physical group, Gmsh saves only physical surfaces"
         );
         return Err(refuse("the mesh has no triangles").with_help(help));
+    }
+
+    let owners = contents.lines.iter().map(|line| (1, line.owner));
+    let owners = owners.chain(contents.triangles.iter().map(|triangle| (2, triangle.owner)));
+    if owners.filter_map(|owner| contents.groups.get(&owner)).map(Vec::len).sum::<usize>() > MEMBER_LIMIT {
+        return Err(refuse(&format!(
+            "the physical groups have more than the limit of {MEMBER_LIMIT} members"
+        )));
     }
 
     // Format 2 repeats a triangle for each physical group that it is in.
