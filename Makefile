@@ -1,4 +1,4 @@
-.PHONY: prove test test-slow test-install lint bench tools
+.PHONY: prove test test-slow test-install lint fuzz bench tools
 
 # Builds the program and proves the corrosion wave.
 prove: tools
@@ -11,6 +11,7 @@ test: tools
 
 # The tests that take minutes: long branches, fine meshes, and the slow commands of the docs.
 test-slow: tools
+	cargo build --locked --examples
 	cargo test --locked --lib --tests -- --ignored
 
 # Installs the program as a user would, outside the checkout and with no target flags.
@@ -20,9 +21,15 @@ test-install: tools
 # The second clippy run turns FMA off, so that it sees the build without inari.
 lint: tools
 	cargo fmt --check
+	rustfmt --check --edition 2024 fuzz/targets/*.rs
 	cargo clippy --locked --all-targets -- -D warnings
 	cargo clippy --locked --lib -- -D warnings -Ctarget-feature=-fma
 	RUSTDOCFLAGS="-D warnings -Ctarget-cpu=native" cargo doc --locked --no-deps --lib
+
+# Fuzzes the readers of files, each for so many seconds. See docs/limits.md.
+FUZZ_SECONDS = 60
+fuzz: tools
+	scripts/fuzz $(FUZZ_SECONDS) $(FUZZ_TARGETS)
 
 # Runs certiflux beside its peers, which are installed under target/. See benches/peers/main.py.
 bench: tools target/peers/installed
