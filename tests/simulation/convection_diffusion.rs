@@ -91,6 +91,15 @@ fn the_cavity_has_its_known_vortex() {
     assert_close(solution.field("psi").unwrap().iter().copied().fold(0.0, f64::min), -0.102564, 2e-5);
 }
 
+/// The strength of the vortex is the same in a flow that runs backwards, but its place is not.
+#[test]
+fn the_lid_carries_the_vortex_downstream() {
+    let simulation = run(&case("cavity", 16).set("time.end", 5));
+    let psi = field(&simulation, "psi");
+    let centre = (0..psi.len()).min_by(|&a, &b| psi[a].total_cmp(&psi[b])).unwrap();
+    assert!(simulation.solution().x()[centre] > 0.55);
+}
+
 #[test]
 fn a_scheme_that_does_not_apply_names_one_that_does() {
     let varying = template("convection-diffusion").set("velocity", "['x', 0]");

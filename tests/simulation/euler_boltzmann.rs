@@ -3,7 +3,9 @@
 
 use certiflux::simulation::{Case, Simulation};
 
-use crate::support::{assert_all_close, assert_close, assert_refusals, example, run, start, template};
+use crate::support::{
+    assert_all_close, assert_close, assert_refusals, example, orders, run, start, template,
+};
 
 /// The fields u, p + Te n and n in the cell that holds x.
 fn at(simulation: &Simulation, x: f64) -> [f64; 3] {
@@ -116,6 +118,17 @@ fn the_linear_iteration_agrees_with_newton_or_says_that_it_diverged() {
     assert_eq!(simulation.warnings().len(), 1);
     let failure = simulation.run().unwrap_err();
     assert!(failure.to_string().contains("linear iteration") && failure.cell().is_some(), "{failure}");
+}
+
+#[test]
+fn the_explicit_and_the_implicit_control_differ_at_first_order_in_the_step() {
+    let gaps = [50, 100, 200].map(|steps| {
+        let case = template("euler-boltzmann").set("eps", 1).set("time.end", 0.02).set("steps", steps);
+        let [explicit, implicit] =
+            ["explicit", "uncorrected"].map(|scheme| run(&case.clone().set("scheme", scheme)).solution());
+        ["n", "u", "p"].map(|name| explicit.difference(&implicit, name).unwrap().l1).iter().sum()
+    });
+    assert_all_close(&orders(&gaps), &[1.0; 2], 0.02);
 }
 
 #[test]
