@@ -84,13 +84,15 @@ def euler() -> Iterator[Row]:
     def sharpclaw() -> Timed[Array]:
         solver = pyclaw.SharpClawSolver1D(riemann.euler_with_efix_1D)
         solver.weno_order, solver.char_decomp, solver.time_integrator = 5, 0, "SSP33"
+        # The faster of its two WENO5 kernels. The default one is sensitive to rounding: a change in the last bit of
+        # the data moves its answer by 1e-6.
+        solver.lim_type = 3
         solver.cfl_max, solver.cfl_desired, solver.all_bcs = 1.0, 0.9, pyclaw.BC.extrap
         return march(solver, np.array(list(start.values())), {"gamma": GAMMA}, dt, steps)
 
     peer = fastest(sharpclaw)
     gap = difference(end, dict(zip(start, peer.result, strict=True)))
-    # With so small a threshold the weights magnify rounding, which differs between the two codes.
-    yield Row("Euler, WENO5", "SharpClaw", ours.seconds, peer.seconds, 2, gap, 1e-5)
+    yield Row("Euler, WENO5", "SharpClaw", ours.seconds, peer.seconds, 2, gap, 1e-8)
 
 
 def compare() -> Iterator[Row]:
