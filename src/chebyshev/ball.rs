@@ -247,6 +247,33 @@ mod tests {
     }
 
     #[test]
+    fn wide_constants_give_the_ranges_of_their_members() {
+        let space = Space::new(1.5, 64, 9);
+        let ball = |centre: f64, radius: f64| space.ball(Dyadic::from_doubles(&[centre]), Upper::abs(radius));
+        let (x, y) = (ball(3.0, 1.0), ball(5.0, 0.5));
+        let results = [
+            (space.sum(&x, &y), 4.0 + 5.5),
+            (space.difference(&x, &y), 4.0 - 4.5),
+            (space.product(&x, &y), 4.0 * 5.5),
+            (space.combination(&[x.clone(), y.clone()], &[&y, &y]), 4.0 * 5.5 + 5.5 * 5.5),
+        ];
+        for (result, largest) in results {
+            assert!((largest..largest + 1e-12).contains(&result.end_value(1, 64).upper()), "{largest}");
+        }
+    }
+
+    #[test]
+    fn the_remainder_of_an_antiderivative_is_in_its_radius() {
+        for precision in 53..120 {
+            let space = Space::new(1.5, precision, 9);
+            let integral = space.antiderivative(&space.around(&[0.0, 0.0, 7.0]));
+            let exact = exactly(&[0.0, -21.0, 0.0, 7.0]).iter().map(|c| c / 6.0).collect();
+            assert!(distance(&integral, &Series::new(exact), 1.5) <= integral.radius.get());
+            assert!(integral.radius.get() < 30.0 * power_of_two(-(precision as i32)));
+        }
+    }
+
+    #[test]
     fn numbers_outside_the_doubles_are_not_lost() {
         let space = Space::new(1.5, 64, 9);
         let number = |text| space.enclose(&[BigInterval::from_decimal(text, 64).unwrap()]);

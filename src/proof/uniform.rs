@@ -45,6 +45,14 @@ struct Node {
     weights: Vec<MidRad>,
 }
 
+impl Node {
+    fn new(frame: &Frame, theta: &BigInterval, terms: usize) -> Self {
+        let polynomials = polynomials_at(theta, terms);
+        let weights = polynomials.iter().map(|value| value.to_interval().into()).collect();
+        Self { factors: frame.space.constants(&polynomials), weights, polynomials }
+    }
+}
+
 /// A curve with the nodes at which its bounds are computed, and those at which its approximate inverse is.
 struct Sampling<'a> {
     frame: &'a Frame,
@@ -74,11 +82,7 @@ impl<'a> Sampling<'a> {
         }
         let count = (3 * degree).max(1);
         let angle = Interval::pi() * degree as f64 / (2 * count) as f64;
-        let node = |theta: &BigInterval| {
-            let polynomials = polynomials_at(theta, terms);
-            let weights = polynomials.iter().map(|value| value.to_interval().into()).collect();
-            Node { factors: frame.space.constants(&polynomials), weights, polynomials }
-        };
+        let node = |theta: &BigInterval| Node::new(frame, theta, terms);
         let like = BigInterval::around(0.0, frame.precision());
         let fitted = Grid::new(terms, &like);
         let shares = |k| (0..terms).map(|j| MidRad::point(fitted.weight(k, j).mid())).collect();
@@ -203,4 +207,48 @@ fn remainders(frame: &Frame, curve: &Curve, degree: usize) -> [Vec<Upper>; 2] {
         a
     };
     (0..REMAINDER_PARTS).into_par_iter().map(on_part).reduce_with(larger).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::proof::Draft;
+    use crate::proof::tests::{approximation, decimal, frame, problem};
+
+    /// Every number of the bounds, but those of the coupling's defect; and those.
+    fn numbers(sampling: &Sampling<'_>) -> [Vec<f64>; 2] {
+        let (piece, ends) = sampling.piece(0);
+        let CouplingBounds { residual, inverse, response, defect } = sampling.coupling(&[ends]);
+        let of_piece = [&piece.residual, &piece.defect, &piece.sensitivity, &piece.basis, &piece.subformulas];
+        let others = inverse.column(0).chain(inverse.column(1)).chain(response.column(0)).chain(residual);
+        let others = others.chain(of_piece.into_iter().flatten().copied());
+        [others.map(Upper::get).collect(), defect.column(0).chain(defect.column(1)).map(Upper::get).collect()]
+    }
+
+    #[test]
+    fn the_bounds_of_a_segment_cover_those_between_and_beyond_its_nodes() {
+        let text = r#"
+            domain = [0, 1]
+            equations = "u' = c*u^2"
+            conditions = "u(0)*u(1) = c"
+            parameters = { c = 1 }
+        "#;
+        let frame = frame(&problem(text, Some("c")), &[0.0, 1.0], 6, 1.5);
+        for slope in [-0.3, 0.3] {
+            let terms =
+                vec![approximation(&[vec![1.0, 0.2]], 1, &[1.0]), approximation(&[vec![slope]], 1, &[0.25])];
+            let curve = Curve::new(&frame, &Draft { range: Some([0.75, 1.25].map(decimal)), terms });
+            let whole = numbers(&Sampling::new(&frame, &curve).unwrap()).concat();
+            let at = |theta: f64| {
+                let nodes = vec![Node::new(&frame, &BigInterval::around(theta, 128), 2)];
+                numbers(&Sampling { nodes, factor: Upper::ONE, ..Sampling::new(&frame, &curve).unwrap() })
+            };
+            for theta in (-5..=5).map(|step| f64::from(step) / 5.0) {
+                assert!(at(theta).concat().iter().zip(&whole).all(|(own, whole)| own <= whole), "at {theta}");
+            }
+            // The inverse is exact where it was fitted, and only there.
+            assert!(at(0.5f64.sqrt())[1].iter().all(|&defect| defect < 1e-12));
+            assert!(at(0.0)[1].iter().any(|&defect| defect > 1e-3));
+        }
+    }
 }

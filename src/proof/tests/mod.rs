@@ -14,15 +14,15 @@ use crate::bvp::{Problem, Statement};
 use crate::input::Source;
 use crate::interval::Decimal;
 
-fn problem(text: &str, free: Option<&str>) -> Problem {
+pub(super) fn problem(text: &str, free: Option<&str>) -> Problem {
     Problem::new(Statement::parse(&Source::new("test", text)).unwrap(), free).unwrap()
 }
 
-fn decimal(value: f64) -> Decimal {
+pub(super) fn decimal(value: f64) -> Decimal {
     Decimal::exactly(&Float::with_val(53, value).to_rational().unwrap()).unwrap()
 }
 
-fn frame(problem: &Problem, cuts: &[f64], modes: usize, nu: f64) -> Arc<Frame> {
+pub(super) fn frame(problem: &Problem, cuts: &[f64], modes: usize, nu: f64) -> Arc<Frame> {
     let discretisation = Discretisation {
         cuts: cuts.iter().copied().map(decimal).collect(),
         modes,
@@ -33,7 +33,7 @@ fn frame(problem: &Problem, cuts: &[f64], modes: usize, nu: f64) -> Arc<Frame> {
 }
 
 /// From the series of each piece's fields in turn.
-fn approximation(series: &[Vec<f64>], fields: usize, scalars: &[f64]) -> Approximation {
+pub(super) fn approximation(series: &[Vec<f64>], fields: usize, scalars: &[f64]) -> Approximation {
     let decimals = |values: &[f64]| values.iter().copied().map(decimal).collect();
     let piece = |piece: &[Vec<f64>]| piece.iter().map(|series| decimals(series)).collect();
     Approximation { fields: series.chunks(fields).map(piece).collect(), scalars: decimals(scalars) }

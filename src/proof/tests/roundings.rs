@@ -98,6 +98,39 @@ proptest! {
     }
 }
 
+/// For `u = 1` and `p = 0`, with `X = I` and `N_p = T_1`, the column of the scalar has no defect. Its bound is then
+/// the two allowances alone: `g(K + 1)` for the product and `4 u` for the band, times the norm of `T_1`.
+#[test]
+fn an_exact_column_is_bounded_by_the_allowances_of_the_lemmas() {
+    let frame = linear_frame();
+    let draft = Draft { range: None, terms: vec![approximation(&[vec![1.0]], 1, &[0.0])] };
+    let unknowns = Curve::new(&frame, &draft).terms[0].on_piece(0);
+    let x = DMatrix::from_fn(MODES, MODES + 1, |i, j| f64::from(i == j || (i, j) == (1, MODES)));
+    let series = HeadSeries::new(&frame, vec![x]);
+    let heads = series.at(&frame, &[MidRad::point(1.0)]);
+    let bound =
+        PieceBounds::new(&frame, 0, &unknowns, &frame.slopes(0, &unknowns), &heads).defect[(0, 1)].get();
+    let expected = (MODES + 1 + 4) as f64 * f64::EPSILON / 2.0 * NU;
+    assert!((expected..1.001 * expected).contains(&bound), "{bound} and {expected}");
+}
+
+#[test]
+fn a_sum_of_matrices_is_within_its_errors_and_its_norms() {
+    let frame = linear_frame();
+    let terms = [0.1, 0.7].map(|value| DMatrix::from_element(MODES, 1, value));
+    let series = HeadSeries::new(&frame, terms.to_vec());
+    for rad in [0.0, 0.5] {
+        let weight = MidRad { mid: 1.0 / 3.0, rad };
+        let heads = series.at(&frame, &[MidRad::point(1.0), weight]);
+        let largest = exact(0.1) + exact(0.7) * (exact(weight.mid) + exact(rad));
+        let error = largest.clone() - exact(heads.floats[0]);
+        assert_ne!(error, 0);
+        for (entry, bounds) in [(largest, &heads.norms), (error, &heads.errors)] {
+            assert!(norms(&vec![entry; MODES]).iter().zip(bounds).all(|(norm, bound)| *norm <= bound.get()));
+        }
+    }
+}
+
 /// With `g = u(-1)` on each of many pieces and `N = 1`, the matrix `G` should be the identity.
 #[test]
 fn every_strip_of_the_coupling_is_held_against_its_own_rows() {
