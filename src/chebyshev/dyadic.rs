@@ -16,6 +16,8 @@ const MASK: i64 = (1 << BITS) - 1;
 const MOST_PRODUCTS: usize = 1 << 22;
 /// The lowest place that is ever kept. It holds the smallest doubles.
 const LOWEST_PLACE: i32 = -21;
+/// The unused room that is not worth giving back.
+const SPARE_DIGITS: usize = 256;
 
 /// A polynomial whose coefficient of `T_k` is the sum over the places `p` of a digit times `2^(52 p)`.
 ///
@@ -151,7 +153,11 @@ impl Dyadic {
                 let quotient = dividend / (2 * k as i128);
                 (sums.row(place)[k], remainder) = (quotient, dividend - quotient * 2 * k as i128);
             }
-            *error = Upper::abs(if remainder == 0 { 0.0 } else { unit_of(places.start) });
+            *error = Upper::abs(if remainder == 0 {
+                0.0
+            } else {
+                in_doubles(places.start)(1).max(f64::from_bits(1))
+            });
         }
         (sums.carried(), errors)
     }
@@ -167,27 +173,31 @@ impl Dyadic {
     pub(super) fn trimmed(mut self, thresholds: impl Iterator<Item = f64> + Clone) -> (Self, Vec<Upper>) {
         let (places, mut dropped) = (self.places(), vec![0.0; self.modes]);
         for (place, row) in places.clone().zip(self.digits.chunks_exact_mut(self.modes.max(1))) {
-            let unit = unit_of(place);
+            let value = in_doubles(place);
             for ((digit, dropped), threshold) in row.iter_mut().zip(&mut dropped).zip(thresholds.clone()) {
-                let size = digit.abs() as f64 * unit;
+                let size = value(digit.abs());
                 let goes = size <= threshold || place < LOWEST_PLACE;
                 (*digit, *dropped) = if goes { (0, *dropped + size) } else { (*digit, *dropped) };
             }
         }
-        (self.compacted(), rounded_up(dropped, places.len()))
+        let mut rest = self.compacted();
+        if rest.digits.capacity() > 2 * rest.digits.len() + SPARE_DIGITS {
+            rest.digits.shrink_to_fit();
+        }
+        (rest, rounded_up(dropped, places))
     }
 
     /// Bounds on the absolute values of the coefficients. Some is not finite if one is too large for a double.
     pub(super) fn magnitudes(&self) -> Vec<Upper> {
-        rounded_up(self.doubles().into_iter().map(f64::abs).collect(), self.places().len())
+        rounded_up(self.doubles().into_iter().map(f64::abs).collect(), self.places())
     }
 
     /// The coefficients, to within a few roundings.
     pub(super) fn doubles(&self) -> Vec<f64> {
         let mut sums = vec![0.0; self.modes];
         for (place, row) in self.rows() {
-            let unit = unit_of(place);
-            sums.iter_mut().zip(row).for_each(|(sum, &digit)| *sum += digit as f64 * unit);
+            let value = in_doubles(place);
+            sums.iter_mut().zip(row).for_each(|(sum, &digit)| *sum += value(digit));
         }
         sums
     }
@@ -302,20 +312,20 @@ fn hull(ranges: impl Iterator<Item = Range<i32>>) -> Range<i32> {
         .unwrap_or(0..0)
 }
 
-/// `2^(52 place)`, or the next double above it. Its product with a digit is exact unless it overflows.
-fn unit_of(place: i32) -> f64 {
-    match place {
-        ..=LOWEST_PLACE => f64::from_bits(1),
-        20.. => f64::INFINITY,
-        _ => power_of_two(BITS / 2 * place) * power_of_two(BITS / 2 * place),
-    }
+/// Turns the digits at a place into doubles: exactly, or to infinity, or at the lowest place and below to the nearest.
+fn in_doubles(place: i32) -> impl Fn(i64) -> f64 {
+    // Beyond these places every digit gives zero, or infinity.
+    let root = power_of_two(BITS / 2 * place.clamp(LOWEST_PLACE - 2, 20));
+    move |digit| digit as f64 * root * root
 }
 
-/// Bounds from float sums of so many exact, non-negative `terms` each.
-fn rounded_up(sums: Vec<f64>, terms: usize) -> Vec<Upper> {
-    sums.into_iter()
-        .map(|sum| if sum == 0.0 { Upper::ZERO } else { Upper::after_roundings(sum, terms) })
-        .collect()
+/// Bounds from float sums of the sizes of the digits at some `places`.
+fn rounded_up(sums: Vec<f64>, places: Range<i32>) -> Vec<Upper> {
+    // Lemma 2 would allow far more for underflow, and the weights of high modes would magnify that.
+    let underflows =
+        Upper::abs(f64::from_bits((places.start..places.end.min(LOWEST_PLACE + 1)).len() as u64));
+    let factor = Upper::abs(1.0 + places.len() as f64 * f64::EPSILON);
+    sums.into_iter().map(|sum| Upper::abs(sum) * factor + underflows).collect()
 }
 
 /// `2^exponent` exactly, for the exponent of a normal double.
@@ -357,7 +367,7 @@ mod tests {
         let tight = |(k, value): (usize, Rational)| {
             let (size, bound) = (value.abs(), bounds.get(k).map_or(0.0, |bound| bound.get()));
             assert!(size <= bound, "mode {k}");
-            bound <= size.to_f64() * (1.0 + 1e-13) + 1e-305
+            bound <= size.to_f64() * (1.0 + 1e-13) + 1e-321
         };
         values.enumerate().map(tight).filter(|tight| !tight).count() == 0
     }

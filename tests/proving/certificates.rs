@@ -175,3 +175,9 @@ fn names_cannot_make_the_statement_say_something_else() {
     branch["approximation"]["scalar_names"][0] = json!("\u{feff}lambda");
     assert!(matches!(check(&branch.to_string()), Err(Refusal::BadInput(_))));
 }
+
+/// Its errors are below 1e-298, so the allowances for underflow must stay as small as they were when it was written.
+#[test]
+fn a_stored_certificate_near_the_smallest_doubles_passes() {
+    run(&["check", "tests/proving/data/tiny-solution.json"]).expect(0, &["Proved"]);
+}
