@@ -121,6 +121,23 @@ impl Flux {
     /// Godunov's flux on many faces, from the states on their two sides and f of those, in loops that vectorise.
     pub fn godunov_many(&self, states: [&[f64]; 2], values: [&[f64]; 2], fluxes: &mut [f64]) {
         let faces = || states[0].iter().zip(states[1]);
+        if let &[Turn { at, value }] = &self.turns[..] {
+            // Each side offers its own flux if its wave runs towards the face, and else that of the sonic point.
+            let all = fluxes.iter_mut().zip(faces()).zip(values[0].iter().zip(values[1]));
+            let offer = |is_sonic: bool, own: f64| if is_sonic { value } else { own };
+            if self.starts_rising {
+                for ((flux, (&p, &q)), (&fp, &fq)) in all {
+                    let (left, right) = (offer(p > at, fp), offer(q < at, fq));
+                    *flux = if right < left { right } else { left };
+                }
+            } else {
+                for ((flux, (&p, &q)), (&fp, &fq)) in all {
+                    let (left, right) = (offer(p < at, fp), offer(q > at, fq));
+                    *flux = if right > left { right } else { left };
+                }
+            }
+            return;
+        }
         for ((flux, (p, q)), (&fp, &fq)) in
             fluxes.iter_mut().zip(faces()).zip(values[0].iter().zip(values[1]))
         {
@@ -243,6 +260,20 @@ mod tests {
     use approx::assert_abs_diff_eq;
 
     use super::*;
+
+    #[test]
+    fn a_flux_with_one_turn_has_the_same_godunov_flux_on_many_faces() {
+        let states = [-2.0, -1.0, 0.5, 3.0, 1.0, 2.0, -3.0, 0.5, 0.5, -1.0, -2.0, 1.0, -0.25];
+        for sign in [1.0, -1.0] {
+            let function =
+                ScalarFunction::new(move |u| sign * u * (u - 1.0), move |u| sign * (2.0 * u - 1.0));
+            let (flux, mut many) = (Flux::new(function, [-3.0, 3.0]), [0.0; 12]);
+            let values = states.map(|u| flux.value(u));
+            flux.godunov_many([&states, &states[1..]], [&values, &values[1..]], &mut many);
+            assert_eq!(flux.turns().len(), 1);
+            assert!(states.windows(2).map(|pair| flux.godunov(pair[0], pair[1])).eq(many));
+        }
+    }
 
     #[test]
     fn the_fluxes_of_a_sine_match_their_definitions() {
