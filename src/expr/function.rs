@@ -98,11 +98,15 @@ pub(crate) fn exact_constant(
 pub(crate) struct Expansion {
     done: HashMap<String, Id>,
     open: Vec<String>,
+    /// The depths of the open ones, added up.
+    nesting: usize,
 }
 
 impl Expansion {
     /// The most definitions that may be waiting for one another.
     const DEPTH_LIMIT: usize = 30;
+    /// The most that their depths may add up to, so that the stack of any thread holds them.
+    const NESTING_LIMIT: usize = 300;
 
     /// The node for the definition that `reference` names, made once.
     pub(crate) fn expand<S: Scope>(
@@ -124,10 +128,19 @@ impl Expansion {
                 reference.error(format!("definitions nest deeper than the limit of {}", Self::DEPTH_LIMIT))
             );
         }
+        if state.nesting + formula.depth() > Self::NESTING_LIMIT {
+            let limit = Self::NESTING_LIMIT;
+            return Err(
+                reference.error(format!("with its definitions, this nests deeper than the limit of {limit}"))
+            );
+        }
         state.open.push(name.to_owned());
+        state.nesting += formula.depth();
         let id = lower(scope, formula.text(), formula.syntax());
-        expansion(scope).open.pop();
-        id.inspect(|&id| _ = expansion(scope).done.insert(name.to_owned(), id))
+        let state = expansion(scope);
+        state.open.pop();
+        state.nesting -= formula.depth();
+        id.inspect(|&id| _ = state.done.insert(name.to_owned(), id))
     }
 }
 

@@ -20,6 +20,7 @@ use crate::interval::Decimal;
 pub(crate) struct Formula {
     text: Text,
     syntax: Arc<Syntax>,
+    depth: usize,
 }
 
 /// A part of a formula, and the bytes of the text that it covers.
@@ -56,10 +57,10 @@ impl Formula {
             let message = format!("the formula is longer than the limit of {} bytes", Self::LENGTH_LIMIT);
             return Err(text.error_at(0..0, message));
         }
-        let mut parser = Parser { text: &text, tokens: tokens(&text)?, next: 0, depth: 0 };
+        let mut parser = Parser { text: &text, tokens: tokens(&text)?, next: 0, depth: 0, deepest: 0 };
         let syntax = Arc::new(parser.relation()?);
         match parser.peek() {
-            Token::End => Ok(Self { text, syntax }),
+            Token::End => Ok(Self { depth: parser.deepest, text, syntax }),
             _ => Err(parser.unexpected("an operator or the end of the formula")),
         }
     }
@@ -79,6 +80,11 @@ impl Formula {
 
     pub(crate) fn syntax(&self) -> &Syntax {
         &self.syntax
+    }
+
+    /// How deep its brackets, signs and powers nest.
+    pub(super) fn depth(&self) -> usize {
+        self.depth
     }
 }
 
@@ -104,6 +110,7 @@ struct Parser<'a> {
     tokens: Vec<(Token, Range<usize>)>,
     next: usize,
     depth: usize,
+    deepest: usize,
 }
 
 type Parsed = Result<Syntax, InputError>;
@@ -158,6 +165,7 @@ impl Parser<'_> {
 
     fn signed(&mut self) -> Parsed {
         self.depth += 1;
+        self.deepest = self.deepest.max(self.depth);
         if self.depth > Formula::DEPTH_LIMIT {
             let message = format!("the formula is nested deeper than the limit of {}", Formula::DEPTH_LIMIT);
             return Err(self.text.error_at(self.here(), message));
@@ -225,6 +233,9 @@ impl Parser<'_> {
         let help = match self.peek() {
             Token::Sign(',') if matches!(previous, Some(Token::Number(_))) => {
                 Some("write decimals with a point, and thousands with no separator")
+            }
+            Token::Number(_) if matches!(previous, Some(Token::Number(_))) => {
+                Some("write thousands with no separator, and a product with its `*`")
             }
             Token::Number(_) | Token::Name(_) | Token::Sign('(' | '[') if after_operand => Some(
                 "a product needs its `*`: write 2*x, and 1/(2*x) or (1/2)*x; a function needs brackets: sin(x)",

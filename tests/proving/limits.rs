@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::support::{Run, path, problem_file, run, shell, stated};
+use crate::support::{Run, path, problem_file, run, run_in, shell, stated};
 
 /// Runs the program in `folder` with 2 GB of address space. The cap on time only ends a run that has gone wrong.
 fn capped(folder: &Path, arguments: &str) -> Run {
@@ -62,11 +62,22 @@ fn a_problem_within_the_limits_is_answered() {
     certify("u", "report.r = 'sin(10^100000000)'").expect(0, &["[-1, 1]"]);
     // A label of over 65535 characters cannot be padded by `format!`.
     certify("u", &format!("report.r = '1{}'", " + 0".repeat(20_000))).expect(0, &["[1, 1]"]);
+}
 
-    // The threads of a sweep have the smallest stacks.
-    let deepest = chain(28, &format!("{}@{}", "sin(1 + 2*".repeat(98), ")".repeat(98)));
-    let problem = stated("[0, 1]", &["u' = a0"], &["u(0) = 0"], &deepest);
-    on_file("sweep input --grid a28=1 --out folder", &problem).expect(0, &["1 of 1 points are proved"]);
+/// The threads of a sweep have the smallest stacks, and here a third of the usual size.
+#[test]
+fn the_deepest_definitions_fit_the_stack() {
+    let folder = tempfile::tempdir().unwrap();
+    let nested = format!("{}@{}", "sin(1 + 2*".repeat(98), ")^2".repeat(98));
+    for (count, status, phrase) in
+        [(3, 0, "1 of 1 points are proved"), (28, 2, "deeper than the limit of 300")]
+    {
+        let equation = format!("u' = {}", nested.replace('@', "a0"));
+        let problem = stated("[0, 1]", &[&equation], &["u(0) = 0"], &chain(count, &nested));
+        fs::write(folder.path().join("input"), problem).unwrap();
+        let arguments = ["sweep", "input", "--grid", &format!("a{count}=1"), "--out", "folder"];
+        run_in(folder.path(), &[("RUST_MIN_STACK", "700000")], &arguments).expect(status, &[phrase]);
+    }
 }
 
 #[test]
