@@ -125,7 +125,7 @@ impl Reader {
             (Some(faces), _) => (faces.clone(), faces.column()?),
             (None, Some(key)) => (key.clone(), key.grading(self.cells()?)?),
             (None, None) => {
-                return self.accept(Line::uniform(left, right, self.cells()?), &self.key("mesh.domain"));
+                return self.accept(Line::uniform(left, right, self.cells()?), &self.key("mesh.cells"));
             }
         };
         self.accept(Line::from_faces(stretched(&places, [left, right])), &key)

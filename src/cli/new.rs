@@ -14,7 +14,10 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
-    let template =
-        if arguments.model == "bvp" { bvp::TEMPLATE } else { models::find(&arguments.model)?.template() };
+    let template = if arguments.model.eq_ignore_ascii_case("bvp") {
+        bvp::TEMPLATE
+    } else {
+        models::find(&arguments.model)?.template()
+    };
     print(template.trim_end())
 }

@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::case::CaseArguments;
 use super::{Failure, Outcome, print};
 use crate::input::InputError;
-use crate::report::{Progress, Table, rounded};
+use crate::report::{Progress, Table, WriteError, file, rounded};
 use crate::simulation::Simulation;
 
 /// Run a simulation, and write its solution, history, summary and plots
@@ -35,12 +35,15 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         return Err(InputError::new("--checkpoint-every must be zero or more seconds").into());
     }
     let (case, checkpoint) = (arguments.case.read()?, arguments.out.join("checkpoint.bin"));
+    // Setting a case up can be long work too, and one that is refused must leave no folder.
+    let unwritable = |error: WriteError| InputError::new(error.to_string());
+    Simulation::check_folder(&arguments.out).map_err(unwritable)?;
+    let progress = Progress::new("simulating");
     let resumes = arguments.resume && checkpoint.exists();
     let mut simulation =
         if resumes { Simulation::resume(&case, &checkpoint)? } else { Simulation::new(&case)? };
-    Simulation::prepare_folder(&arguments.out).map_err(|error| InputError::new(error.to_string()))?;
+    file::prepare_folder(&arguments.out).map_err(unwritable)?;
 
-    let progress = Progress::new("simulating");
     if resumes {
         progress.note(&format!(
             "resuming at t = {}, after {} steps",

@@ -36,7 +36,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let Arguments { settings, data, out, .. } = arguments;
-    let subject = if arguments.subject.as_os_str() == "dpcm" {
+    let subject = if arguments.subject.as_os_str().eq_ignore_ascii_case("dpcm") {
         Subject::Dpcm(Box::default()).with(data.values(settings)?)?
     } else if data.is_empty() {
         Subject::Bvp(Problem::read(&arguments.subject)?).with(settings.values()?)?

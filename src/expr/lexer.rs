@@ -114,6 +114,7 @@ fn sign(rest: &str, first: char) -> Option<(char, usize)> {
 /// What to write in place of a sign that formulas do not have.
 fn advice(sign: char) -> Option<&'static str> {
     Some(match sign {
+        ';' => "write decimals with a point, and commas between values",
         '√' => "write sqrt(...)",
         '|' => "write abs(...)",
         '∫' => "write integral(...)",

@@ -13,7 +13,7 @@ pub(crate) fn match_name<'a>(typed: &str, known: impl IntoIterator<Item = &'a st
 /// Advice for an unknown name: the nearest known one, or else all of them if they are few.
 pub(crate) fn suggestion<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
     const LONGEST_COMPARED: usize = 100;
-    const MOST_LISTED: usize = 24;
+    const MOST_LISTED: usize = 100;
     let known: Vec<_> = known.into_iter().collect();
     let folded: String = fold(typed).chars().take(LONGEST_COMPARED).collect();
     let length = folded.chars().count();

@@ -106,15 +106,19 @@ pub(crate) fn check_writable(path: &Path) -> Result<(), WriteError> {
     })
 }
 
+/// Checks that files could be written in `folder` once it is made, and leaves nothing behind.
+pub(crate) fn check_folder(folder: &Path) -> Result<(), WriteError> {
+    let nearest = folder.ancestors().find(|path| path.exists()).unwrap_or(Path::new("."));
+    attempt(folder, || match nearest.is_dir() {
+        true => probe(nearest),
+        false => Err(io::Error::other(format!("{} is a file, and a folder is needed", nearest.display()))),
+    })
+}
+
 /// Makes `folder` and its parents, and checks that files can be written there.
 pub(crate) fn prepare_folder(folder: &Path) -> Result<(), WriteError> {
-    attempt(folder, || {
-        if folder.exists() && !folder.is_dir() {
-            return Err(io::Error::other("it is a file, and a folder is needed"));
-        }
-        fs::create_dir_all(folder)?;
-        probe(folder)
-    })
+    let made = attempt(folder, || fs::create_dir_all(folder));
+    check_folder(folder).and(made)
 }
 
 /// Writes a block and removes it: a full disk still takes an empty file.
@@ -191,7 +195,10 @@ mod tests {
         let file = folder.path().join("a/b/file");
         prepare_folder(file.parent().unwrap()).unwrap();
         write(&file, "").unwrap();
-        assert!(cause(prepare_folder(&file)).contains("it is a file"));
+        assert!(cause(prepare_folder(&file)).contains("file is a file"));
+        assert!(cause(check_folder(&file.join("c/d"))).contains("file is a file"));
+        check_folder(&folder.path().join("c/d")).unwrap();
+        assert!(!folder.path().join("c").exists());
         assert!(check_writable(&folder.path().join("n".repeat(1000))).is_err());
     }
 

@@ -44,9 +44,9 @@ impl Simulation {
         batch.finish()
     }
 
-    /// Makes `folder`, and checks that [`write`](Self::write) could replace the results that are there.
-    pub(crate) fn prepare_folder(folder: &Path) -> Result<(), WriteError> {
-        file::prepare_folder(folder)?;
+    /// Checks that [`write`](Self::write) could make `folder`, or replace the results that are there.
+    pub(crate) fn check_folder(folder: &Path) -> Result<(), WriteError> {
+        file::check_folder(folder)?;
         ["solution.csv", "solution.vtu", "solution.svg", "history.csv", "history.svg", "summary.json"]
             .into_iter()
             .map(|name| folder.join(name))

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use certiflux::simulation::Case;
+use certiflux::simulation::{Case, Simulation};
 
 use crate::support::{assert_close, path, refusal, run, start, template, warnings};
 
@@ -43,6 +43,24 @@ fn each_mistake_is_named_and_placed() {
         assert!(text().contains(written), "{written}");
         let message = refusal(&Case::from_text(&text().replacen(written, slip, 1)));
         assert!(message.starts_with(place) && message.contains(cause), "{slip}: {message}");
+    }
+}
+
+/// A model that asks for a key and then does not read it would pass over what the user wrote.
+#[test]
+fn no_model_ignores_a_key() {
+    for model in certiflux::models::catalogue() {
+        let case = template(model.name());
+        for section in ["parameters", "mesh", "initial", "boundary", "time", "output"] {
+            let message = refusal(&case.clone().set(&format!("{section}.qqqqq"), 1));
+            assert!(message.contains("qqqqq`"), "{}: {message}", model.name());
+            let known = message.split_once("known here: ").map(|(_, keys)| keys.trim_end_matches(')'));
+            assert!(known.is_some() || section != "mesh", "{}: {message}", model.name());
+            for key in known.into_iter().flat_map(|keys| keys.split(", ")) {
+                let nonsense = case.clone().set(&format!("{section}.{key}"), "[[true]]");
+                assert!(Simulation::new(&nonsense).is_err(), "{}: {section}.{key}", model.name());
+            }
+        }
     }
 }
 

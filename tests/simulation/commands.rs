@@ -71,6 +71,7 @@ fn bad_input_ends_with_status_2_before_any_work() {
         ("run case.toml --out out --set bta=1", "did you mean `beta`?"),
         ("run case.toml --out out --set beta", "KEY=VALUE"),
         ("run case.toml --out case.toml/out --set time.end=1e6", "case.toml/out"),
+        ("run case.toml --out case.toml/out --set bta=1", "case.toml is a file"),
         ("converge case.toml --cells 20,10", "increasing"),
         ("converge case.toml --cells 10,99999999999", "whole number from 1"),
         ("new carbonatoin", "did you mean `carbonation`?"),

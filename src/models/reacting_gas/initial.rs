@@ -91,7 +91,11 @@ impl<'a> Initial<'a> {
                 }
             }
         };
-        let perturbation = |name: &String| section.key("perturbation").key(name).or("0").profile(&["x"]);
+        let table = section.key("perturbation");
+        if table.is_given() && !table.is_table() {
+            return Err(table.error("a perturbation is a table of fields, such as { p = \"1e-3*sin(x)\" }"));
+        }
+        let perturbation = |name: &String| table.key(name).or("0").profile(&["x"]);
         let perturbations = names.iter().map(perturbation).collect::<Result<_, _>>()?;
         let velocity = section.key("v").or("0").profile(&["x"])?;
         Ok(Self { gas, section, densities, velocity, heat, perturbations })
