@@ -2,7 +2,7 @@
 
 use std::ops::{Mul, Range};
 
-use faer::Accum;
+use faer::{Accum, MatRef};
 use nalgebra::DMatrix;
 
 use super::floats::{float_combination, multiply_into, summation_error, view, zeros};
@@ -83,39 +83,51 @@ impl IntervalMatrix {
         }
 
         let gamma = summation_error(inner.div_ceil(count.max(1)) + count.saturating_sub(1));
-        let thinness = self.relative_radius().filter(|ratio| ratio.get() <= gamma.get() / 8.0);
+        let thinness = self.relative_radius(gamma.get() / 8.0);
         let folded = thinness.unwrap_or(Upper::ZERO);
+        let (mut left, mut right) = (Vec::new(), Vec::new());
         for block in blocks {
-            let accumulation = if block.start == 0 { Accum::Replace } else { Accum::Add };
-            let left = self.mid.columns_range(block.clone()).abs();
-            let right = other.spreads(block.clone(), [gamma + folded, Upper::ONE + folded]);
-            multiply_into(&mut rad, accumulation, view(&left), view(&right));
+            left.clear();
+            left.extend(
+                self.mid.as_slice()[block.start * rows..block.end * rows].iter().map(|mid| mid.abs()),
+            );
+            multiply_into(
+                &mut rad,
+                if block.start == 0 { Accum::Replace } else { Accum::Add },
+                MatRef::from_column_major_slice(&left, rows, block.len()),
+                other.spreads(block.clone(), [gamma + folded, Upper::ONE + folded], &mut right),
+            );
             if thinness.is_none() {
-                let left = view(&self.rad).subcols(block.start, block.len());
-                multiply_into(&mut rad, Accum::Add, left, view(&other.spreads(block, [Upper::ONE; 2])));
+                let radii = view(&self.rad).subcols(block.start, block.len());
+                multiply_into(&mut rad, Accum::Add, radii, other.spreads(block, [Upper::ONE; 2], &mut right));
             }
         }
         Self { mid, rad }.with_radii_rounded_up(inner)
     }
 
-    /// A number `e` with `rad <= e |mid|` in every entry, if there is one.
-    fn relative_radius(&self) -> Option<Upper> {
+    /// A number `e` with `rad <= e |mid|` in every entry, if there is one up to `limit`.
+    fn relative_radius(&self, limit: f64) -> Option<Upper> {
         let entries = self.mid.as_slice().iter().zip(self.rad.as_slice()).filter(|(_, rad)| **rad != 0.0);
-        let ratio = entries.map(|(mid, &rad)| Upper::abs(rad).over(mid.abs())).fold(Upper::ZERO, Upper::max);
-        ratio.get().is_finite().then_some(ratio)
+        let mut ratios = entries.map(|(mid, &rad)| Upper::abs(rad).over(mid.abs()));
+        ratios.try_fold(Upper::ZERO, |largest, ratio| (ratio.get() <= limit).then(|| largest.max(ratio)))
     }
 
-    /// At or above `a |mid| + b rad`, for some of the rows.
-    fn spreads(&self, rows: Range<usize>, [a, b]: [Upper; 2]) -> DMatrix<f64> {
-        let spread = |(&mid, &rad): (&f64, &f64)| match mid == 0.0 && rad == 0.0 {
-            true => 0.0,
-            false => Upper::after_roundings(a.get() * mid.abs() + b.get() * rad, 2).get(),
+    /// At or above `a |mid| + b rad`, for some of the rows. It is written to `buffer`.
+    fn spreads<'a>(
+        &self,
+        rows: Range<usize>,
+        [a, b]: [Upper; 2],
+        buffer: &'a mut Vec<f64>,
+    ) -> MatRef<'a, f64> {
+        let spread = |(&mid, &rad): (&f64, &f64)| {
+            let bound = Upper::after_roundings(a.get() * mid.abs() + b.get() * rad, 2).get();
+            if (mid == 0.0) & (rad == 0.0) { 0.0 } else { bound }
         };
-        let mut spreads = Vec::with_capacity(rows.len() * self.mid.ncols());
+        buffer.clear();
         for (mids, rads) in (0..self.mid.ncols()).map(|column| self.column(column)) {
-            spreads.extend(mids[rows.clone()].iter().zip(&rads[rows.clone()]).map(spread));
+            buffer.extend(mids[rows.clone()].iter().zip(&rads[rows.clone()]).map(spread));
         }
-        DMatrix::from_vec(rows.len(), self.mid.ncols(), spreads)
+        MatRef::from_column_major_slice(buffer, rows.len(), self.mid.ncols())
     }
 
     /// The sum of `matrices`, of which there is at least one, times `weights`: Lemma 4 for a product by one column.
