@@ -43,4 +43,6 @@ def compare() -> Iterator[Row]:
         f"an interval product, {widening:.0f} times as wide", "Arb", seconds, theirs.seconds, 15, gap, 0
     )
     yield Row("the same, against 3.5 float products", "faer", seconds, 3.5 * ours["float_seconds"], 1, gap, 0)
-    yield Row("the same, with radii of 1e-6", "faer", ours["wide_seconds"], 3.5 * ours["float_seconds"], 1, gap, 0)
+    yield Row(
+        "the same, with radii of 1e-6", "faer", ours["wide_seconds"], 3.5 * ours["float_seconds"], 1, gap, 0
+    )

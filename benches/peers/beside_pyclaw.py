@@ -4,6 +4,7 @@ Both sides start from the same numbers, and take the same steps of the same sche
 """
 
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -65,6 +66,17 @@ def conserved(fields: Fields) -> Fields:
     return {"mass": rho, "momentum": rho * v, "energy": p / (GAMMA - 1) + rho * v * v / 2}
 
 
+def sharpclaw(start: Array, dt: float, steps: int) -> Timed[Array]:
+    """With the faster of its two WENO5 kernels, which can be set up only once in a process.
+
+    The default kernel is also sensitive to rounding: a change in the last bit of the data moves its answer by 1e-6.
+    """
+    solver = pyclaw.SharpClawSolver1D(riemann.euler_with_efix_1D)
+    solver.weno_order, solver.lim_type, solver.char_decomp, solver.time_integrator = 5, 3, 0, "SSP33"
+    solver.cfl_max, solver.cfl_desired, solver.all_bcs = 1.0, 0.9, pyclaw.BC.extrap
+    return march(solver, start, {"gamma": GAMMA}, dt, steps)
+
+
 def euler() -> Iterator[Row]:
     """Sod's tube with a ripple: WENO5 of the conserved fields, Roe's flux and three-stage SSP Runge-Kutta."""
     dt, steps = 0.2 / CELLS, 200
@@ -81,16 +93,11 @@ def euler() -> Iterator[Row]:
     ours = fastest(lambda: from_library(case))
     start, end = map(conserved, ours.result)
 
-    def sharpclaw() -> Timed[Array]:
-        solver = pyclaw.SharpClawSolver1D(riemann.euler_with_efix_1D)
-        solver.weno_order, solver.char_decomp, solver.time_integrator = 5, 0, "SSP33"
-        # The faster of its two WENO5 kernels. The default one is sensitive to rounding: a change in the last bit of
-        # the data moves its answer by 1e-6.
-        solver.lim_type = 3
-        solver.cfl_max, solver.cfl_desired, solver.all_bcs = 1.0, 0.9, pyclaw.BC.extrap
-        return march(solver, np.array(list(start.values())), {"gamma": GAMMA}, dt, steps)
+    def afresh() -> Timed[Array]:
+        with ProcessPoolExecutor(1) as process:
+            return process.submit(sharpclaw, np.array(list(start.values())), dt, steps).result()
 
-    peer = fastest(sharpclaw)
+    peer = fastest(afresh)
     gap = difference(end, dict(zip(start, peer.result, strict=True)))
     yield Row("Euler, WENO5", "SharpClaw", ours.seconds, peer.seconds, 2, gap, 1e-8)
 
