@@ -9,6 +9,7 @@ use crate::approximate::Range;
 use crate::bvp::Problem;
 use crate::certify::Subject;
 use crate::input::{InputError, Text};
+use crate::interval::warm_up;
 use crate::proof::{Certificate, NotProved, Refusal, Theorem};
 use crate::report::{Profiles, Progress, WriteError, file};
 
@@ -70,6 +71,7 @@ struct Common {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
+    rayon::spawn(warm_up);
     let (subject, input, common) = match &arguments.subject {
         Which::Dpcm { data, common } => {
             (Subject::Dpcm(Box::default()).with(data.values(&common.settings)?)?, data.file(), common)

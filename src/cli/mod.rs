@@ -58,6 +58,8 @@ pub fn main() -> ExitCode {
     };
     #[cfg(unix)]
     interrupt::watch();
+    // As one of the workers, this thread need not wake another for each parallel loop. If there is a pool, it will do.
+    _ = rayon::ThreadPoolBuilder::new().use_current_thread().build_global();
     let outcome = match arguments.command {
         Command::Mesh(arguments) => mesh::run(&arguments),
         Command::Certify(arguments) => certify::run(&arguments),

@@ -27,7 +27,13 @@ pub(crate) fn float_product(a: &DMatrix<f64>, b: &DMatrix<f64>) -> DMatrix<f64> 
     product
 }
 
-/// The same product, replacing `target` or added to it.
+/// faer's first product asks the system about every cache of every core, which takes a tenth of the time of a small
+/// proof. An idle thread can get that done.
+pub(crate) fn warm_up() {
+    float_product(&zeros(32, 32), &zeros(32, 32));
+}
+
+/// A [`float_product`] that replaces `target`, or is added to it.
 pub(crate) fn multiply_into(
     target: &mut DMatrix<f64>,
     accumulation: Accum,

@@ -31,7 +31,8 @@ pub(crate) use coarse::CoarseMatrix;
 pub(crate) use decimal::{Decimal, rounded};
 pub use double::Interval;
 pub(crate) use floats::{
-    float_combination, float_product, multiply_into, parallelism, summation_error, view, view_mut, zeros,
+    float_combination, float_product, multiply_into, parallelism, summation_error, view, view_mut, warm_up,
+    zeros,
 };
 pub(crate) use jet::Jet;
 pub use matrix::IntervalMatrix;

@@ -5,6 +5,7 @@ mod grid;
 mod rank;
 mod results;
 
+use std::panic::resume_unwind;
 use std::path::Path;
 use std::sync::mpsc::{self, SyncSender};
 use std::thread;
@@ -54,7 +55,11 @@ impl Sweep {
     }
 
     /// Does what is missing of the share of `rank`. `progress` is told how many points are done, and of how many.
-    pub(crate) fn run(&self, rank: Rank, progress: &dyn Fn(usize, usize)) -> Result<Tally, WriteError> {
+    pub(crate) fn run(
+        &self,
+        rank: Rank,
+        progress: &(dyn Fn(usize, usize) + Sync),
+    ) -> Result<Tally, WriteError> {
         let share: Vec<_> = rank.share(self.grid.len()).map(|turn| self.grid.in_turn(turn)).collect();
         let due: Vec<_> =
             share.into_par_iter().filter(|&point| self.folder.read(&self.grid, point).is_none()).collect();
@@ -62,17 +67,14 @@ impl Sweep {
         let rows: Vec<_> = due.chunk_by(|&a, &b| row_of(a) == row_of(b)).collect();
         let numbers = self.grid.numbers(self.grid.row_axis);
 
-        // This thread waits for the disk, while the others prove. If it fails, they find nobody to send to, and stop.
+        // One more thread waits for the disk. If it fails, the others find nobody to send to, and stop.
         let (sender, receiver) = mpsc::sync_channel(BATCH);
+        let write =
+            |(file, done): (PointFile, _)| self.folder.write(&file).map(|()| progress(done, due.len()));
         thread::scope(|scope| {
-            scope.spawn(|| {
-                let sender = sender;
-                rows.par_iter().try_for_each(|row| self.prove_row(row, &numbers, &sender))
-            });
-            let mut finished = receiver.into_iter().zip(1..);
-            finished.try_for_each(|(file, done): (PointFile, _)| {
-                self.folder.write(&file).map(|()| progress(done, due.len()))
-            })
+            let writer = scope.spawn(|| receiver.into_iter().zip(1..).try_for_each(write));
+            rows.par_iter().try_for_each_with(sender, |sender, row| self.prove_row(row, &numbers, sender));
+            writer.join().unwrap_or_else(|panic| resume_unwind(panic))
         })?;
 
         // Whichever process finishes last finds every point there.
