@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.integrate import solve_bvp
 
-from shared import ROOT, Array, Row, executable, fastest, launch, timed
+from shared import REPEATS, ROOT, Array, Row, executable, launch, timed
 
 
 def rates(_x: Array, y: Array) -> Array:
@@ -28,8 +28,13 @@ def slope() -> float:
 
 def compare() -> Iterator[Row]:
     problem = str(ROOT / "proofs/problems/bratu-upper.toml")
-    ours = fastest(lambda: launch(executable("bin", "certiflux"), "certify", "bvp", problem, "--json"))
-    theirs = fastest(lambda: timed(slope))
+    program = executable("bin", "certiflux")
+    # A run takes milliseconds, so the two sides take many turns, under the same load.
+    turns = [
+        (launch(program, "certify", "bvp", problem, "--json"), timed(slope)) for _ in range(20 * REPEATS)
+    ]
+    ours = min((turn[0] for turn in turns), key=lambda run: run.seconds)
+    theirs = min((turn[1] for turn in turns), key=lambda run: run.seconds)
     proved = float(json.loads(ours.result)["enclosures"]["slope"][0])
     yield Row(
         "Bratu's upper branch, proved",
