@@ -14,6 +14,13 @@ const STACK_REGISTERS: usize = 48;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scratch(Vec<f64>);
 
+/// Runs loops with the widest vector instructions of this processor, also in a build without target flags. The results
+/// have the same bits. Only what is inlined into `work` gains, so a long closure should be `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
+
 impl Program<f64> {
     /// The value of the first formula at one point.
     pub(crate) fn first_at(&self, variables: &[f64]) -> f64 {
@@ -64,7 +71,9 @@ impl Program<f64> {
 fn operate_on_block<'a>(step: &Node, values: impl Fn(Id) -> &'a [f64], target: &mut [f64]) {
     #[inline]
     fn zip(target: &mut [f64], a: &[f64], b: &[f64], operation: impl Fn(f64, f64) -> f64) {
-        target.iter_mut().zip(a.iter().zip(b)).for_each(|(out, (&a, &b))| *out = operation(a, b));
+        vectorised(|| {
+            target.iter_mut().zip(a.iter().zip(b)).for_each(|(out, (&a, &b))| *out = operation(a, b))
+        });
     }
     match *step {
         Node::Neg(a) => zip(target, values(a), values(a), |a, _| -a),

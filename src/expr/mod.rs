@@ -14,7 +14,7 @@ mod parser;
 mod program;
 mod render;
 
-pub(crate) use floats::Scratch;
+pub(crate) use floats::{Scratch, vectorised};
 pub(crate) use function::{Definitions, Expansion, Function, exact_constant};
 pub(crate) use graph::{Graph, Id, Node};
 pub(crate) use lower::{Reference, Scope, is_reserved, lower};

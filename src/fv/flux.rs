@@ -2,7 +2,7 @@
 
 use super::functional::extent;
 use super::{ScalarFunction, root};
-use crate::expr::Scratch;
+use crate::expr::{Scratch, vectorised};
 
 /// The slope is sampled at this many equal steps, over three times the range of the data.
 const SAMPLES: usize = 3072;
@@ -120,6 +120,14 @@ impl Flux {
 
     /// Godunov's flux on many faces, from the states on their two sides and f of those, in loops that vectorise.
     pub fn godunov_many(&self, states: [&[f64]; 2], values: [&[f64]; 2], fluxes: &mut [f64]) {
+        vectorised(
+            #[inline(always)]
+            || self.godunov_loops(states, values, fluxes),
+        );
+    }
+
+    #[inline(always)]
+    fn godunov_loops(&self, states: [&[f64]; 2], values: [&[f64]; 2], fluxes: &mut [f64]) {
         let faces = || states[0].iter().zip(states[1]);
         if let &[Turn { at, value }] = &self.turns[..] {
             // Each side offers its own flux if its wave runs towards the face, and else that of the sonic point.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::expr::{Function, Scratch};
+use crate::expr::{Function, Scratch, vectorised};
 
 /// A function of u. Clones share it.
 ///
@@ -29,7 +29,7 @@ impl<F: Fn(f64) -> f64 + Send + Sync, D: Fn(f64) -> f64 + Send + Sync> Evaluate 
     }
 
     fn values(&self, u: &[f64], values: &mut [f64], _: &mut Scratch) {
-        values.iter_mut().zip(u).for_each(|(value, &u)| *value = self.0(u));
+        vectorised(|| values.iter_mut().zip(u).for_each(|(value, &u)| *value = self.0(u)));
     }
 }
 

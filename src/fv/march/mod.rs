@@ -9,6 +9,7 @@ pub use history::History;
 pub(crate) use schedule::{Schedule, Stepping};
 
 use super::{Evolution, Failure, brief};
+use crate::expr::vectorised;
 
 /// A step is stretched by up to this part of itself to land on the end.
 const SLACK: f64 = 1e-9;
@@ -199,7 +200,7 @@ impl March {
 
     fn check_finite(&self) -> Result<(), Failure> {
         // Without a short cut, this loop is vectorised.
-        if self.spare.iter().fold(true, |finite, value| finite & value.is_finite()) {
+        if vectorised(|| self.spare.iter().fold(true, |finite, value| finite & value.is_finite())) {
             return Ok(());
         }
         let failure = Failure::new("the solution blew up, and is no longer finite");

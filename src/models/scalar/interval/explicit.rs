@@ -1,6 +1,7 @@
 //! The explicit steps. Each face has two fluxes, one for the cell on its left and one for that on its right.
 
 use super::scheme::{BalanceLaw, Forcing, Method};
+use crate::expr::vectorised;
 use crate::fv::flux::{Flux, between, engquist_osher, godunov};
 use crate::fv::{Failure, brief};
 use crate::models::scalar::flow::Flow;
@@ -79,7 +80,9 @@ impl BalanceLaw {
             let updates = new.iter_mut().zip(&u[1..]).zip(fluxes.iter().zip(&fluxes[1..]));
             if self.row.uniform {
                 let ratio = dt / self.row.line.spacing();
-                updates.for_each(|((new, u), (behind, ahead))| *new = u - ratio * (ahead - behind));
+                vectorised(|| {
+                    updates.for_each(|((new, u), (behind, ahead))| *new = u - ratio * (ahead - behind))
+                });
             } else {
                 let updates = updates.zip(&self.row.line.widths()[start..]);
                 updates.for_each(|(((new, u), (behind, ahead)), width)| {
