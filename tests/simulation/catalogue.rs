@@ -86,3 +86,20 @@ fn every_scheme_resumes_to_the_same_bits() {
         assert!(advance(&mut resumed) == advance(&mut straight), "{}/{}", model.name(), scheme.name());
     }
 }
+
+/// Each seed draws a rare case on which a solver needs its fallback, or its allowance for rounding.
+#[test]
+#[ignore = "slow"]
+fn the_solvers_cope_with_rare_hard_cases() {
+    let seeds = [
+        ("quantum-spin-2d", "semi-implicit", "long steps", 902_921_690),
+        ("euler-boltzmann", "uncorrected", "the least p", 468_082_963),
+        ("euler-boltzmann", "implicit", "u = 0", 12_199_484),
+    ];
+    for (model, scheme, statement, seed) in seeds {
+        let claims = certiflux::models::find(model).unwrap().scheme(scheme).unwrap().claims();
+        let claim = claims.iter().find(|claim| claim.statement().starts_with(statement)).unwrap();
+        let verdict = certiflux::property::Audit::new().cases(10_000).seed(seed).run(claim);
+        assert!(verdict.passed(), "{verdict}");
+    }
+}

@@ -29,9 +29,10 @@ impl Implicit {
         let speed = largest(&|cell| old[plasma.cells + cell].abs());
         let sound = largest(&|cell| plasma.sound_speed(old, cell));
         let pressure = plasma.pressure_scale(old);
-        let mut solve = |part: f64, guess: &mut [f64]| {
+        let mut solve = |heat: f64, part: f64, guess: &mut [f64]| {
             let (lengthening, cooling) = ((2.0 * part).min(1.0), (2.0 * part - 1.0).max(0.0));
-            let (ratio, warmth) = (lengthening * ratio, lengthening * pressure * (1.0 - cooling).powi(6));
+            let (ratio, warmth) =
+                (lengthening * ratio, lengthening * heat * pressure * (1.0 - cooling).powi(6));
             // Rounding in the pressure sets a floor under the error of the velocity. Between open ends it is
             // higher, since nothing resists a push on the whole plasma.
             let push = if plasma.periodic { 0.0 } else { 1e-3 * ratio * sound * sound };
@@ -43,9 +44,12 @@ impl Implicit {
                 .map(drop)
         };
         new.copy_from_slice(old);
-        solve(1.0, new).or_else(|_| {
-            new.copy_from_slice(old);
-            Continuation::default().follow(new, solve)
+        // A way may still end at a fold, which one with more heat or less goes round.
+        [1.0, 10.0, 0.1, 0.0].into_iter().fold(solve(0.0, 1.0, new), |outcome, heat| {
+            outcome.or_else(|_| {
+                new.copy_from_slice(old);
+                Continuation::default().follow(new, |part, guess| solve(heat, part, guess))
+            })
         })
     }
 }

@@ -52,11 +52,15 @@ impl EulerBoltzmann {
     }
 
     /// Nothing is clipped. A pressure of zero is solved for only to the solver's accuracy, and may come out
-    /// that far below.
-    fn check(&self, state: &[f64]) -> Result<(), Failure> {
+    /// that far below. Between open ends nothing resists the push of its rounding errors, and the velocity that they
+    /// give carries it by as many roundings as the square of the Courant number of sound.
+    fn check(&self, state: &[f64], ratio: f64) -> Result<(), Failure> {
         let cells = self.plasma.cells;
         let total = |cell| self.plasma.total_pressure(state, cell);
-        let slack = 1e-9 * self.plasma.pressure_scale(state);
+        let sound = (0..cells).map(|cell| self.plasma.sound_speed(state, cell)).fold(0.0, f64::max);
+        let carried =
+            if self.plasma.periodic { 0.0 } else { (f64::EPSILON * (ratio * sound).powi(2)).min(1e-4) };
+        let slack = (1e-9 + carried) * self.plasma.pressure_scale(state);
         for cell in 0..cells {
             let pressure = if self.signed {
                 ("total pressure", total(cell))
@@ -87,7 +91,7 @@ impl Evolution for EulerBoltzmann {
             Solver::Iteration(solver) => solver.step(&self.plasma, old, new, ratio)?,
             Solver::Explicit => self.explicit_step(old, new, ratio),
         }
-        self.check(new)
+        self.check(new, ratio)
     }
 
     /// That of sound. The implicit schemes are meant to go far beyond it, and more so as eps falls.

@@ -124,8 +124,18 @@ impl Evolution for QuantumSpin {
             }
             self.solver.invert(&densities, start)?
         } else {
-            let spectrum =
-                self.solver.solve(&Equation { target: &densities, mobility: &mobility, dt }, start)?;
+            // Where Newton's method fails, the way leads through shorter steps, evenly in the logarithm.
+            self.last = Some(start);
+            let mut found = multipliers.to_vec();
+            Continuation::default().follow(&mut found, |share, found| {
+                let (guess, dt) = (self.spectrum(found)?, dt * 1e-9_f64.powf(1.0 - share));
+                let spectrum =
+                    self.solver.solve(&Equation { target: &densities, mobility: &mobility, dt }, guess)?;
+                found.copy_from_slice(&spectrum.multipliers);
+                self.last = Some(spectrum);
+                Ok(())
+            })?;
+            let spectrum = self.spectrum(&found)?;
             densities.copy_from_slice(&spectrum.densities);
             spectrum
         };
