@@ -37,6 +37,11 @@ const PARTING: &str =
     "rho_N2 = [0.084, 0.084, 0.084, 0.084, 0.084, 0.156, 0.084]; v = [0, 0, 0, 0, -200, 0, 200, 0]";
 /// Mild data at rest, in which one cell has more atomic oxygen than the others.
 const CONTACT: &str = "rho_O = [0.007, 0.007, 0.007, 0.007, 0.007, 0.007, 0.01, 0.007]";
+/// The same with more nitrogen in two cells.
+const HEAVY_CONTACT: &str = "rho_O = 0.007; rho_O2 = 0.028; rho_N2 = [0.084, 0.084, 0.084, 0.084, 0.084, 0.084, 0.156, 0.15]; p = 7e4; v = 0";
+/// A contact with two slight dips in the pressure.
+const DIPS: &str = "rho_O = 0.007; rho_O2 = 0.028; rho_N2 = [0.084, 0.084, 0.084, 0.084, 0.084, 0.15, 0.156, 0.15]; v = 0; \
+    p = [130000, 130000, 130000, 129961, 130000, 130000, 129900, 130000]";
 const ROUGH_REST: &str = "cells = 6; steps = 10; cfl = 0.5; rho_O = [2e-5, 8e-5, 3e-5, 5e-5, 7e-5, 4e-5]";
 
 pub(super) fn of(method: Method) -> Vec<Claim> {
@@ -71,6 +76,8 @@ fn entropy_claims(method: Method) -> Vec<Claim> {
             match method {
                 Method::WenoRoe => Claim::fails(Entropy, mild, PARTING, total),
                 Method::WenoComponents => Claim::fails(Entropy, mild, CONTACT, total),
+                Method::Muscl => Claim::fails(Entropy, mild, HEAVY_CONTACT, total),
+                Method::HartenYee => Claim::fails(Entropy, mild, DIPS, total),
                 _ => Claim::observed(Entropy, mild, total),
             },
             Claim::fails(

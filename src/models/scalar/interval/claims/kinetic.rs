@@ -37,7 +37,12 @@ pub(super) fn claims(method: Method) -> Vec<Claim> {
                 on(method, linearised_entropy),
             ),
             Claim::fails(Entropy, TOTAL, &format!("{SPIKE}; c = 1"), total),
-            Claim::observed(Entropy, &format!("{SQUARES}, on equal cells"), square(true)),
+            Claim::fails(
+                Entropy,
+                &format!("{SQUARES}, on equal cells"),
+                "law = 1; cells = 4; u = [2, 0.4, 1.8, 0]; dt = 0.01",
+                square(true),
+            ),
             Claim::fails(
                 Entropy,
                 "the same holds on any mesh",
