@@ -95,6 +95,8 @@ fn the_solvers_cope_with_rare_hard_cases() {
         ("quantum-spin-2d", "semi-implicit", "long steps", 902_921_690),
         ("euler-boltzmann", "uncorrected", "the least p", 468_082_963),
         ("euler-boltzmann", "implicit", "u = 0", 12_199_484),
+        ("drift-diffusion", "implicit", "N, P >= 0", 649_942_237),
+        ("drift-diffusion", "implicit-upwind", "the totals", 649_942_237),
     ];
     for (model, scheme, statement, seed) in seeds {
         let claims = certiflux::models::find(model).unwrap().scheme(scheme).unwrap().claims();

@@ -24,7 +24,7 @@ const SMALL: f64 = 1e-3;
 /// The Debye lengths that a descent may try.
 const STAGES: usize = 200;
 /// The longest steps, in thermal voltages, that are tried after a descent has failed, and how many of each.
-const STRIDES: [f64; 3] = [1.0, 10.0, 100.0];
+const STRIDES: [f64; 6] = [1.0, 10.0, 100.0, 1000.0, 3.0, 30.0];
 const WANDERINGS: usize = 150;
 
 /// Densities that depend on the potential.
