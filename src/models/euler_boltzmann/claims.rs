@@ -66,10 +66,14 @@ pub(super) fn of(method: Method) -> Vec<Claim> {
                 "a sweep gives p + Te n > 0 if its right-hand side is positive",
                 trials::sweep,
             ),
-            observed(
+            observed(Other("solver"), "it finds the step of `implicit`; periodic", |draw, _| {
+                trials::agreement(draw, true)
+            }),
+            fails(
                 Other("solver"),
-                "it finds the step of `implicit`, at periodic or open ends",
-                trials::agreement,
+                "it finds the step of `implicit` between open ends too",
+                "cells = 3; eps = 0.001; gamma = 3; Te = 0.7; n = [0.8, 0.5, 1.862]; u = [0, -0.1, 0.3]; p = [1.8, 1, 1]; ratio = 0.1",
+                |draw, _| trials::agreement(draw, false),
             ),
             fails(
                 Other("solver"),

@@ -202,9 +202,9 @@ pub(super) fn sweep(draw: &mut Draw) -> Trial {
     Ok(Step::new(iteration.loads, pressures).stays_positive())
 }
 
-pub(super) fn agreement(draw: &mut Draw, method: Method) -> Trial {
-    let mut sample = Sample::rough(draw, method, 0.0);
-    sample.plasma.periodic = draw.pick("periodic", &[true, false]);
+pub(super) fn agreement(draw: &mut Draw, periodic: bool) -> Trial {
+    let mut sample = Sample::rough(draw, Method::Iteration, 0.0);
+    sample.plasma.periodic = periodic;
     sample.state[sample.plasma.cells] = sample.plasma.value(&sample.state, 1, 0, 0);
     let newton = Sample { method: Method::Newton(Heating::Kinetic), state: sample.state.clone(), ..sample };
     sample.judge(1, |step| match newton.advance(1) {
