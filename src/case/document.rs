@@ -144,6 +144,11 @@ impl Node {
         Some(&section.entries[section.position(name)?].1)
     }
 
+    /// Whether a `section` of this case has the key `name`.
+    fn holds(&self, section: &str, name: &str) -> bool {
+        self.child(section).is_some_and(|section| section.child(name).is_some())
+    }
+
     /// The former and the present name of each key that was renamed in a `section` of this case.
     fn renamed(&self, section: &str) -> impl Iterator<Item = [&'static str; 2]> {
         renamed::pairs(self.child("model").map_or("", |model| model.text.as_str()), section)
@@ -151,7 +156,7 @@ impl Node {
 
     /// The name under which this case holds a key, so that a setting replaces it under either of its names.
     fn held_as<'a>(&self, section: &str, name: &'a str) -> &'a str {
-        let holds = |name: &str| self.child(section).is_some_and(|section| section.child(name).is_some());
+        let holds = |name: &str| self.holds(section, name);
         let pair = self.renamed(section).find(|pair| pair.iter().any(|known| renamed::means(name, known)));
         pair.into_iter().flatten().find(|other| !holds(name) && holds(other)).unwrap_or(name)
     }
@@ -266,8 +271,7 @@ impl Document {
     ///
     /// A case with both has a parameter of its own under one of them. It is the present name if formulas use that.
     pub fn spelling<'a>(&self, section: &str, name: &'a str) -> &'a str {
-        let holds =
-            |name: &str| self.root.child(section).is_some_and(|section| section.child(name).is_some());
+        let holds = |name: &str| self.root.holds(section, name);
         match self.root.renamed(section).find(|[_, present]| *present == name) {
             Some([former, _]) if holds(former) && (!holds(name) || self.names.contains(name)) => former,
             _ => name,

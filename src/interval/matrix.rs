@@ -132,9 +132,6 @@ impl IntervalMatrix {
 
     /// The sum of `matrices`, of which there is at least one, times `weights`: Lemma 4 for a product by one column.
     pub(crate) fn combination(matrices: &[DMatrix<f64>], weights: &[MidRad]) -> Self {
-        if let ([only], [MidRad { mid: 1.0, rad: 0.0 }]) = (matrices, weights) {
-            return only.clone().into();
-        }
         let (mid, spreads) = float_combination(matrices, weights);
         let mut rad = zeros(mid.nrows(), mid.ncols());
         for (matrix, spread) in matrices.iter().zip(spreads) {
