@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use crate::approximate::{Iterate, Options, Range, prove_near, prove_problem_over, solve, solve_near};
-use crate::bvp::{Problem, Statement};
 use crate::dpcm;
-use crate::expr::Formula;
-use crate::input::{InputError, Source, Text};
-use crate::proof::{Branch, Certificate, Model, NotProved, Proof, Refusal, Theorem};
+use crate::search::{Iterate, Options, Range, prove_near, prove_problem_over, solve, solve_near};
+use crate::trusted::bvp::{Problem, Statement};
+use crate::trusted::expr::Formula;
+use crate::trusted::input::{InputError, Source, Text};
+use crate::trusted::proof::{Branch, Certificate, Model, NotProved, Proof, Refusal, Theorem};
 
 /// Finds a solution of `problem` near its guess, and proves that a true one lies within a stated distance of it.
 ///

@@ -24,51 +24,35 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// Modules import only from those above them. The first group is trusted: see proofs/README.md.
-mod input;
+mod trusted;
 
-pub mod interval;
-
-mod expr;
-
-pub mod chebyshev;
-
-mod bvp;
-
-mod proof;
-
-// From here on a fault can lose a proof, but cannot forge one; dpcm/ says which of its files are exceptions.
-mod approximate;
+// From here on a fault can lose a proof, but cannot forge one.
+mod search;
 
 pub mod dpcm;
 
 mod certify;
 
-// Reachable only so that the fuzzer can call the mesh reader.
-#[doc(hidden)]
-pub mod fv;
-
-pub mod property;
-
-mod case;
-
-pub mod models;
+mod schemes;
 
 mod report;
-
-pub mod simulation;
 
 mod sweep;
 
 #[doc(hidden)]
 pub mod cli;
 
-pub use approximate::Options;
-pub use bvp::Problem;
 pub use certify::{Verified, certify, certify_over, check};
-pub use input::InputError;
-pub use proof::{Branch, NotProved, Proof, Refusal};
 pub use report::{Figure, Plot, WriteError};
+// Reachable only so that the fuzzer can call the mesh reader.
+#[doc(hidden)]
+pub use schemes::fv;
+pub use schemes::{models, property, simulation};
+pub use search::Options;
+pub use trusted::bvp::Problem;
+pub use trusted::input::InputError;
+pub use trusted::proof::{Branch, NotProved, Proof, Refusal};
+pub use trusted::{chebyshev, interval};
 
 /// The settings of a property test with this many cases, the same ones on every run.
 #[cfg(test)]

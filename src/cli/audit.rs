@@ -8,8 +8,8 @@ use serde_json::{Value, json};
 
 use super::schemes::{Entry, claim_json, scheme_json, select};
 use super::{Failure, Outcome, print};
-use crate::property::{Audit, Claim, Verdict};
 use crate::report::{Progress, Table};
+use crate::schemes::property::{Audit, Claim, Verdict};
 
 /// Try to refute the schemes' claims on random cases, and run their stored counterexamples
 #[derive(clap::Args)]

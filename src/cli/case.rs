@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::input::InputError;
-use crate::simulation::Case;
+use crate::schemes::simulation::Case;
+use crate::trusted::input::InputError;
 
 #[derive(clap::Args)]
 pub(super) struct CaseArguments {

@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use super::subject::{DpcmData, Settings, assignment};
 use super::{Failure, Outcome, print};
-use crate::approximate::Range;
-use crate::bvp::Problem;
 use crate::certify::Subject;
-use crate::input::{InputError, Text};
-use crate::interval::warm_up;
-use crate::proof::{Certificate, NotProved, Refusal, Theorem};
 use crate::report::{Profiles, Progress, WriteError, file};
+use crate::search::Range;
+use crate::trusted::bvp::Problem;
+use crate::trusted::input::{InputError, Text};
+use crate::trusted::interval::warm_up;
+use crate::trusted::proof::{Certificate, NotProved, Refusal, Theorem};
 
 /// Prove that a solution exists, and print rigorous enclosures of it
 #[derive(clap::Args)]

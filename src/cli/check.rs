@@ -7,9 +7,9 @@ use serde_json::json;
 use super::certify::in_words;
 use super::{Failure, Outcome, print};
 use crate::certify::check_source;
-use crate::input::Source;
-use crate::proof::{Certificate, Refusal};
 use crate::report::Progress;
+use crate::trusted::input::Source;
+use crate::trusted::proof::{Certificate, Refusal};
 
 /// Verify certificates, believing no number in them, and print what they prove
 #[derive(clap::Args)]

@@ -4,9 +4,9 @@ use serde_json::{Map, Value, json};
 
 use super::case::CaseArguments;
 use super::{Failure, Outcome, print};
-use crate::input::InputError;
 use crate::report::{Progress, Table};
-use crate::simulation::{Norms, Simulation, Solution};
+use crate::schemes::simulation::{Norms, Simulation, Solution};
+use crate::trusted::input::InputError;
 
 /// The most meshes in one study.
 const MESH_LIMIT: usize = 30;

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use super::{Outcome, print};
-use crate::fv::plane::{Fault, Group, Suitability, Triangulation, distance, place};
 use crate::report::{Table, rounded};
+use crate::schemes::fv::plane::{Fault, Group, Suitability, Triangulation, distance, place};
 
 /// Edges at fault beyond this many are only counted.
 const MOST_LISTED: usize = 20;

@@ -20,7 +20,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::input::{InputError, MINUS_SIGNS};
+use crate::trusted::input::{InputError, MINUS_SIGNS};
 use outcome::{Failure, Outcome, print};
 
 /// Proves boundary value problems, and runs and audits finite-volume schemes.

@@ -1,7 +1,8 @@
 //! `certiflux new`.
 
 use super::{Outcome, print};
-use crate::{bvp, models};
+use crate::schemes::models;
+use crate::trusted::bvp;
 
 /// Print a commented case, or a problem file, that works as it stands
 #[derive(clap::Args)]

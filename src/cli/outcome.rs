@@ -6,8 +6,8 @@ use std::process::ExitCode;
 
 use miette::{Diagnostic, GraphicalReportHandler, GraphicalTheme, LabeledSpan, SourceCode};
 
-use crate::input::InputError;
 use crate::report::{WriteError, printable};
+use crate::trusted::input::InputError;
 
 pub(super) type Outcome = Result<(), Failure>;
 

@@ -6,9 +6,9 @@ use std::time::Instant;
 
 use super::case::CaseArguments;
 use super::{Failure, Outcome, print};
-use crate::input::InputError;
 use crate::report::{Progress, Table, WriteError, file, rounded};
-use crate::simulation::Simulation;
+use crate::schemes::simulation::Simulation;
+use crate::trusted::input::InputError;
 
 /// Run a simulation, and write its solution, history, summary and plots
 #[derive(clap::Args)]

@@ -3,10 +3,10 @@
 use serde_json::{Value, json};
 
 use super::{Outcome, print};
-use crate::input::InputError;
-use crate::models::{self, Model, Scheme};
-use crate::property::{Claim, Status};
 use crate::report::Table;
+use crate::schemes::models::{self, Model, Scheme};
+use crate::schemes::property::{Claim, Status};
+use crate::trusted::input::InputError;
 
 const INTRODUCTION: &str = "\
 # Schemes and their properties

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use crate::approximate::Options;
 use crate::dpcm::Parameters;
-use crate::expr::Formula;
-use crate::input::{InputError, Text};
+use crate::search::Options;
+use crate::trusted::expr::Formula;
+use crate::trusted::input::{InputError, Text};
 
 /// Values of parameters, in the order in which they are set.
 pub(super) type Values = Vec<(Text, Formula)>;

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use super::subject::{DpcmData, Settings, assignment};
 use super::{Failure, Outcome, print};
-use crate::bvp::Problem;
 use crate::certify::Subject;
-use crate::input::InputError;
 use crate::report::Progress;
 use crate::sweep::{Axis, Grid, Rank, Sweep, Tally};
+use crate::trusted::bvp::Problem;
+use crate::trusted::input::InputError;
 
 /// Prove a problem at every point of a grid of parameters, on all cores or on a cluster
 ///

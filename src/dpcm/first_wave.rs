@@ -4,11 +4,11 @@
 //! followed from the default data: first to the other parameters, then to the potential, then to the current.
 
 use super::Parameters;
-use crate::approximate::{FloatModel, Iterate, Options, first_guess, follow, solve_from, solve_near};
-use crate::bvp::Problem;
-use crate::expr::{Formula, Function};
-use crate::input::{InputError, Text};
-use crate::proof::NotProved;
+use crate::search::{FloatModel, Iterate, Options, first_guess, follow, solve_from, solve_near};
+use crate::trusted::bvp::Problem;
+use crate::trusted::expr::{Formula, Function};
+use crate::trusted::input::{InputError, Text};
+use crate::trusted::proof::NotProved;
 
 /// The places of the speed and the thickness among the scalars.
 const DELTA: usize = 0;

@@ -16,9 +16,9 @@ pub(crate) mod wave;
 pub(crate) use first_wave::find;
 pub use parameters::Parameters;
 
-use crate::approximate::{Options, Range, prove_branch, prove_near};
-use crate::input::Text;
-use crate::proof::{Branch, NotProved, Proof, Refusal, Theorem};
+use crate::search::{Options, Range, prove_branch, prove_near};
+use crate::trusted::input::Text;
+use crate::trusted::proof::{Branch, NotProved, Proof, Refusal, Theorem};
 
 /// Proves that a travelling wave exists, with positive thickness, speed and densities.
 ///

@@ -4,9 +4,9 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use crate::bvp::{Problem, Statement};
-use crate::expr::{Definitions, Formula, Function};
-use crate::input::{InputError, Source, Table, Text, Value, match_name, suggestion};
+use crate::trusted::bvp::{Problem, Statement};
+use crate::trusted::expr::{Definitions, Formula, Function};
+use crate::trusted::input::{InputError, Source, Table, Text, Value, match_name, suggestion};
 
 static POTENTIOSTATIC: LazyLock<Statement> = LazyLock::new(|| {
     Statement::parse(&Source::new("dpcm.toml", include_str!("../../proofs/problems/dpcm.toml")))

@@ -1,10 +1,10 @@
 //! What makes a theorem one about a wave: the right equations, and positivity (proofs/dpcm.md, Lemma 20).
 
 use super::Parameters;
-use crate::bvp::Statement;
-use crate::expr::{Definitions, Formula};
-use crate::interval::Enclosure;
-use crate::proof::{Model, NotProved, Theorem, aligned};
+use crate::trusted::bvp::Statement;
+use crate::trusted::expr::{Definitions, Formula};
+use crate::trusted::interval::Enclosure;
+use crate::trusted::proof::{Model, NotProved, Theorem, aligned};
 
 /// Labels `theorem` as one about the DPCM, if its problem is the built-in one and its solution is a physical wave.
 pub(crate) fn confirm(mut theorem: Theorem) -> Result<Theorem, NotProved> {

@@ -8,8 +8,8 @@ use rug::float::Round;
 
 use super::csv::{self, Cell};
 use super::{Figure, Plot};
-use crate::interval::{BigInterval, Decimal, Enclosure, rounded};
-use crate::proof::{Model, Theorem};
+use crate::trusted::interval::{BigInterval, Decimal, Enclosure, rounded};
+use crate::trusted::proof::{Model, Theorem};
 
 /// The equal steps along the domain or the range. Each piece or segment adds a few points, so that layers show.
 const STEPS: u32 = 200;

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::text::{number, printable};
-use crate::fv::plane::PlaneMesh;
+use crate::schemes::fv::plane::PlaneMesh;
 
 const VTK_TRIANGLE: usize = 5;
 const VTK_QUAD: usize = 9;
@@ -57,7 +57,7 @@ fn escaped(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fv::plane::Grid;
+    use crate::schemes::fv::plane::Grid;
 
     #[test]
     fn fields_go_with_the_nodes_or_the_cells_and_names_are_escaped() {

@@ -8,13 +8,13 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::Grid;
-use crate::approximate::Options;
 use crate::certify::Subject;
-use crate::expr::Formula;
-use crate::input::{InputError, Source};
-use crate::interval::Decimal;
-use crate::proof::{Certificate, Model, NotProved, Theorem, texts};
 use crate::report::{WriteError, file};
+use crate::search::Options;
+use crate::trusted::expr::Formula;
+use crate::trusted::input::{InputError, Source};
+use crate::trusted::interval::Decimal;
+use crate::trusted::proof::{Certificate, Model, NotProved, Theorem, texts};
 
 /// The number of the layout of the folder.
 const FORMAT: u64 = 1;

@@ -3,8 +3,8 @@
 use rug::Rational;
 
 use crate::certify::Subject;
-use crate::expr::{Formula, Function, exact_constant, number_text};
-use crate::input::{InputError, Text};
+use crate::trusted::expr::{Formula, Function, exact_constant, number_text};
+use crate::trusted::input::{InputError, Text};
 
 /// The most points in a sweep.
 const POINT_LIMIT: usize = 1_000_000;

@@ -12,11 +12,11 @@ use std::thread;
 
 use rayon::prelude::*;
 
-use crate::approximate::{Options, Trail};
 use crate::certify::{Candidate, Subject};
-use crate::input::InputError;
-use crate::proof::NotProved;
 use crate::report::WriteError;
+use crate::search::{Options, Trail};
+use crate::trusted::input::InputError;
+use crate::trusted::proof::NotProved;
 use folder::{Folder, PointFile};
 pub(crate) use grid::{Axis, Grid};
 pub(crate) use rank::Rank;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::input::InputError;
+use crate::trusted::input::InputError;
 
 /// One of `count` processes, numbered from 0.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -4,10 +4,10 @@ use indexmap::IndexSet;
 
 use super::Sweep;
 use super::folder::{Folder, PLOT, Record, TABLE};
-use crate::interval::Decimal;
-use crate::proof::Model;
 use crate::report::csv::{Cell, write_rows};
 use crate::report::{Figure, Plot, WriteError, dpcm_axis};
+use crate::trusted::interval::Decimal;
+use crate::trusted::proof::Model;
 
 /// The most curves in a panel, and the most panels.
 const MOST_CURVES: usize = 8;

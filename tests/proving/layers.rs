@@ -11,10 +11,11 @@ const TRUSTED: [&str; 6] = ["input", "interval", "expr", "chebyshev", "bvp", "pr
 fn imports_point_up_the_list() {
     let mut imports = 0;
     for (level, module) in TRUSTED.iter().enumerate() {
-        for file in files_below(&path("src").join(module)) {
+        for file in files_below(&path("src/trusted").join(module)) {
             let text = fs::read_to_string(&file).unwrap();
             let code = text.lines().filter(|line| !line.trim_start().starts_with("//"));
             for import in code.flat_map(|line| line.split("crate::").skip(1)) {
+                let import = import.strip_prefix("trusted::").unwrap_or(import);
                 let name: String = import.chars().take_while(char::is_ascii_alphanumeric).collect();
                 assert!(
                     TRUSTED[..=level].contains(&name.as_str()) || name == "seeded",

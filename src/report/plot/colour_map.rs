@@ -5,7 +5,7 @@ use plotters::style::RGBColor;
 use super::axis::Axis;
 use super::canvas::{Align, Area, Canvas};
 use super::frame::{Frame, draw_vertical_ticks, with_note};
-use crate::fv::plane::{PlaneMesh, Point, twice_area};
+use crate::schemes::fv::plane::{PlaneMesh, Point, twice_area};
 
 /// Evenly spaced colours of the viridis map, whose lightness rises steadily.
 const VIRIDIS: [[f64; 3]; 9] = [
@@ -149,7 +149,7 @@ fn colour(level: usize) -> RGBColor {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fv::plane::Grid;
+    use crate::schemes::fv::plane::Grid;
 
     #[test]
     fn a_linear_field_on_triangles_gives_stripes_that_fill_the_frame() {

@@ -9,7 +9,7 @@ mod frame;
 use std::path::Path;
 
 use super::file::{self, WriteError};
-use crate::fv::plane::PlaneMesh;
+use crate::schemes::fv::plane::PlaneMesh;
 use canvas::{Align, Area, Canvas};
 use colour_map::ColourMap;
 pub use curves::Plot;
@@ -92,7 +92,7 @@ impl Figure {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fv::plane::Grid;
+    use crate::schemes::fv::plane::Grid;
 
     #[test]
     fn users_text_is_escaped() {

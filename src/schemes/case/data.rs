@@ -1,0 +1,138 @@
+//! Data in a case: a number, a formula, a list of points or a CSV file.
+
+use super::Key;
+use crate::schemes::fv::{Nearest, Profile, Shape};
+use crate::trusted::input::{InputError, Spreadsheet};
+
+pub(super) fn is_file_name(text: &str) -> bool {
+    text.rsplit_once('.')
+        .is_some_and(|(_, ending)| ["csv", "tsv", "txt", "dat"].contains(&ending.to_lowercase().as_str()))
+}
+
+impl Key {
+    /// A function of the `variables`: a number, a formula, `[[x, value], ...]`, `"data.csv"`, or
+    /// `{ file = "data.csv", column = "name" }`. A table is in the first variable, or in x and y.
+    pub fn profile(&self, variables: &[&str]) -> Result<Profile, InputError> {
+        let shape = if self.is_list() {
+            let pair = |row: &Self| match row.numbers()?[..] {
+                [point, value] => Ok((point, value)),
+                _ => Err(row.expected(&format!("a list of pairs, [[{}, value], ...]", variables[0]))),
+            };
+            let rows = self.list()?;
+            let (points, values) = rows.iter().map(pair).collect::<Result<_, _>>()?;
+            table(points, values, &|row, message| rows.get(row).unwrap_or(self).error(message))?
+        } else if let Some(sheet) = self.spreadsheet()? {
+            self.tabulated(&sheet, variables)?
+        } else {
+            let function = self.function(variables)?;
+            match (0..variables.len()).any(|variable| function.depends_on(variable)) {
+                true => Shape::Formula(function),
+                false => Shape::Constant(function.at(&vec![0.0; variables.len()])),
+            }
+        };
+        if matches!(shape, Shape::Constant(value) if !value.is_finite()) {
+            return Err(self.error("this is not a finite number"));
+        }
+        let profile = Profile::new(shape, variables, self.place().clone());
+        if variables == ["t"] {
+            self.document.signals.borrow_mut().push(profile.clone());
+        }
+        Ok(profile)
+    }
+
+    /// At least two numbers: a list, or a column of a CSV file.
+    pub(super) fn column(&self) -> Result<Vec<f64>, InputError> {
+        let values = match self.spreadsheet()? {
+            Some(sheet) => sheet.numbers(self.chosen_column(&sheet, &[])?)?,
+            None => self.numbers()?,
+        };
+        if values.len() < 2 { Err(self.expected("at least two numbers")) } else { Ok(values) }
+    }
+
+    fn spreadsheet(&self) -> Result<Option<Spreadsheet>, InputError> {
+        let file = match self.is_table() {
+            true => self.key("file"),
+            false if self.text().is_ok_and(is_file_name) => self.clone(),
+            false => return Ok(None),
+        };
+        Spreadsheet::read(&file.file()?).map(Some)
+    }
+
+    fn tabulated(&self, sheet: &Spreadsheet, variables: &[&str]) -> Result<Shape, InputError> {
+        let dimension = if variables.starts_with(&["x", "y"]) { 2 } else { 1 };
+        let named = |axis: usize| {
+            sheet.find(variables[axis]).or_else(|| sheet.find("time").filter(|_| variables[axis] == "t"))
+        };
+        let axes: Vec<usize> = (0..dimension).map(|axis| named(axis).unwrap_or(axis)).collect();
+        let column = self.chosen_column(sheet, &axes)?;
+        if axes.contains(&column) || axes[1..].contains(&axes[0]) {
+            let message = format!(
+                "cannot tell which columns of the file hold {}",
+                variables[..dimension].join(" and ")
+            );
+            return Err(self.error(message).with_help("name them in a header row".to_owned()));
+        }
+        let (x, values) = (sheet.numbers(axes[0])?, sheet.numbers(column)?);
+        match axes[1..] {
+            [y] => Ok(Shape::Scattered {
+                points: Nearest::new(x.into_iter().zip(sheet.numbers(y)?).map(Into::into)),
+                values,
+            }),
+            _ => table(x, values, &|row, message| sheet.error(row, message)),
+        }
+    }
+
+    /// The column that the case names, or that has this key's name, or the only one besides the `axes`.
+    fn chosen_column(&self, sheet: &Spreadsheet, axes: &[usize]) -> Result<usize, InputError> {
+        let refuse = |key: &Self, name: &str| {
+            let help = match sheet.headings() {
+                headings if headings.is_empty() => "it has no header".into(),
+                headings => format!("its header reads: {headings}"),
+            };
+            let help = help + "; choose a column by name or number, as { file = \"data.csv\", column = 2 }";
+            key.error(format!("the file has no column `{name}`")).with_help(help)
+        };
+        if sheet.width() <= axes.len() {
+            return Err(self.error(format!(
+                "the file needs {} columns, and has {}",
+                axes.len() + 1,
+                sheet.width()
+            )));
+        }
+        if let Some(key) = self.key("column").given() {
+            return match key.text() {
+                Ok(name) => sheet.find(name).ok_or_else(|| refuse(&key, name)),
+                Err(_) => Ok(key.count(1..=sheet.width())? - 1),
+            };
+        }
+        let others: Vec<usize> = (0..sheet.width()).filter(|column| !axes.contains(column)).collect();
+        // A column that is named for another field is not meant for this one.
+        let is_free = |column| self.siblings().iter().all(|name| sheet.find(name) != Some(column));
+        match (sheet.find(self.name()), &others[..]) {
+            (Some(column), _) => Ok(column),
+            (None, &[only]) if is_free(only) => Ok(only),
+            (None, _) => Err(refuse(self, self.name())),
+        }
+    }
+}
+
+/// The points may run either way, and one may be repeated to make a jump.
+fn table(
+    mut points: Vec<f64>,
+    mut values: Vec<f64>,
+    error: &dyn Fn(usize, &str) -> InputError,
+) -> Result<Shape, InputError> {
+    if points.first() == points.last() {
+        return Err(error(0, "a table needs at least two different points"));
+    }
+    let falling = points.first() > points.last();
+    if let Some(row) = points.windows(2).position(|pair| pair[0] != pair[1] && (pair[0] > pair[1]) != falling)
+    {
+        return Err(error(row + 1, "the points of a table must be in order, and this one is not"));
+    }
+    if falling {
+        points.reverse();
+        values.reverse();
+    }
+    Ok(Shape::Table { points, values })
+}

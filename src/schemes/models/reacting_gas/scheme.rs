@@ -1,0 +1,246 @@
+//! The step: Runge-Kutta stages of a flux and the source, or the predictor-corrector.
+
+use std::array::from_fn;
+
+use super::chemistry::Chemistry;
+use super::flux::{Faces, Method, Tuning};
+use super::gas::{Flow, Gas};
+use super::stage::Stage;
+use super::tableau::{DIAGONAL, IMPLICIT, Integrator, accumulate};
+use crate::schemes::fv::functional::minimum;
+use crate::schemes::fv::{Diagnostics, End, Ends, Evolution, Failure, Line, Solution, brief};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Options {
+    pub method: Method,
+    /// The predictor-corrector has no use for it.
+    pub integrator: Integrator,
+    pub tuning: Tuning,
+    /// How far below zero a mass fraction may go before the run stops.
+    pub undershoot: f64,
+    /// Whether plots name the SI units.
+    pub metric: bool,
+}
+
+/// The state is the density of each species, then the momentum, then the energy, each on all the cells.
+pub(super) struct ReactingGas {
+    pub line: Line,
+    pub gas: Gas,
+    options: Options,
+    chemistry: Option<Chemistry>,
+    stage: Stage,
+    faces: Faces,
+    /// The rate of change of the state at each stage.
+    slopes: [Vec<f64>; 4],
+    /// For the implicit source: the rates at each stage, the extents so far, and their explicit part.
+    rates: [Vec<f64>; 4],
+    extents: Vec<f64>,
+    known: Vec<f64>,
+}
+
+impl ReactingGas {
+    pub fn new(line: Line, ends: Ends, gas: Gas, chemistry: Option<Chemistry>, options: Options) -> Self {
+        let rates = || chemistry.as_ref().map_or(Vec::new(), |chemistry| vec![0.0; chemistry.rates.len()]);
+        Self {
+            stage: Stage::new(&gas, line.cells(), ends),
+            faces: Faces::new(&gas, line.cells(), options.tuning),
+            slopes: from_fn(|_| vec![0.0; gas.fields() * line.cells()]),
+            rates: from_fn(|_| rates()),
+            extents: rates(),
+            known: rates(),
+            line,
+            gas,
+            options,
+            chemistry,
+        }
+    }
+
+    /// Fails on a state that a run must not go on from. Nothing is ever clipped.
+    pub fn check(&mut self, state: &[f64], time: f64) -> Result<(), Failure> {
+        self.stage.load(&self.gas, state, time)?;
+        let cells = self.line.cells();
+        for (i, &density) in state[..self.gas.species.len() * cells].iter().enumerate() {
+            if density < 0.0
+                && density < -self.options.undershoot * self.gas.flow_in(state, i % cells).density
+            {
+                let cause = format!(
+                    "the density is negative, {}; `rusanov` keeps it positive, and `undershoot` allows a little",
+                    brief(density)
+                );
+                return Err(Failure::new(cause)
+                    .in_equation(&self.gas.density_name(i / cells))
+                    .in_cell(i % cells));
+            }
+        }
+        self.chemistry.as_ref().map_or(Ok(()), |chemistry| chemistry.check(&self.gas, state))
+    }
+
+    /// The step in which the fastest wave crosses a cell.
+    pub fn crossing_time(&mut self, state: &[f64], time: f64) -> Result<f64, Failure> {
+        self.stage.load(&self.gas, state, time)?;
+        Ok(self.line.spacing() / self.stage.fastest())
+    }
+
+    /// The shortest time in which the reactions relax; infinite if the gas is frozen.
+    pub fn relaxation_time(&mut self, state: &[f64]) -> Result<f64, Failure> {
+        let Some(chemistry) = &mut self.chemistry else { return Ok(f64::INFINITY) };
+        chemistry.evaluate(&self.gas, state, true)?;
+        Ok(chemistry.stiffness(&self.gas).recip())
+    }
+
+    pub fn has_explicit_source(&self) -> bool {
+        self.options.method != Method::PredictorCorrector
+            && self.options.integrator != Integrator::ImplicitExplicit
+    }
+
+    /// `new` holds each stage in turn, and then the result.
+    fn runge_kutta(&mut self, old: &[f64], new: &mut [f64], time: f64, dt: f64) -> Result<(), Failure> {
+        let ((stages, weights), implicit) = (self.options.integrator.tableau(), !self.has_explicit_source());
+        self.extents.fill(0.0);
+        for (i, row) in stages.iter().enumerate() {
+            new.copy_from_slice(old);
+            accumulate(new, dt, row, &self.slopes);
+            let time = time + dt * row.iter().sum::<f64>();
+            if implicit {
+                self.implicit_source(i, new, time, dt)?;
+            }
+            self.stage.load(&self.gas, new, time)?;
+            self.faces.find(self.options.method, &self.gas, &self.stage, dt / self.line.spacing())?;
+            self.faces.divergence(&self.gas, &self.stage, self.line.spacing(), &mut self.slopes[i]);
+            if let Some(chemistry) = self.chemistry.as_mut().filter(|_| !implicit) {
+                chemistry.evaluate(&self.gas, new, false)?;
+                chemistry.react(&chemistry.rates, 1.0, &mut self.slopes[i]);
+            }
+        }
+        new.copy_from_slice(old);
+        accumulate(new, dt, weights, &self.slopes);
+        if let Some(chemistry) = self.chemistry.as_ref().filter(|_| implicit) {
+            chemistry.react(&self.extents, 1.0, new);
+        }
+        Ok(())
+    }
+
+    /// Adds the reactions to stage `i`, which has only been transported.
+    fn implicit_source(&mut self, i: usize, state: &mut [f64], time: f64, dt: f64) -> Result<(), Failure> {
+        let Some(chemistry) = &mut self.chemistry else { return Ok(()) };
+        if i == 0 {
+            chemistry.evaluate(&self.gas, state, false)?;
+            self.rates[0].copy_from_slice(&chemistry.rates);
+            return Ok(());
+        }
+        self.known.fill(0.0);
+        accumulate(&mut self.known, dt, IMPLICIT[i], &self.rates);
+        // If transport has left no temperature, that is the fault to report, and not the rates that follow from it.
+        self.stage.load(&self.gas, state, time)?;
+        chemistry.relax(&self.gas, &self.known, DIAGONAL * dt, &mut self.extents, state)?;
+        // The rate law itself would multiply the rounding of the state by its stiffness.
+        for (rate, (extent, known)) in self.rates[i].iter_mut().zip(self.extents.iter().zip(&self.known)) {
+            *rate = (extent - known) / (DIAGONAL * dt);
+        }
+        Ok(())
+    }
+
+    /// MacCormack's backward and forward differences, with the source linearised about `old`, and then a filter.
+    fn predict_and_correct(
+        &mut self,
+        old: &[f64],
+        new: &mut [f64],
+        time: f64,
+        dt: f64,
+    ) -> Result<(), Failure> {
+        let spacing = self.line.spacing();
+        if let Some(chemistry) = &mut self.chemistry {
+            chemistry.evaluate(&self.gas, old, true)?;
+        }
+        for (side, time, weights) in [(0, time, &[1.0][..]), (1, time + dt, &[0.5, 0.5])] {
+            match self.stage.load(&self.gas, if side == 0 { old } else { new }, time) {
+                // The prediction is only the argument of a flux. Its temperature is negative even in Sod's tube.
+                Err(failure) if side == 1 && failure.equation() != Some("rho") => {}
+                outcome => outcome?,
+            }
+            self.faces.copy_side(&self.gas, &self.stage, side);
+            self.faces.divergence(&self.gas, &self.stage, spacing, &mut self.slopes[side]);
+            if let Some(chemistry) = &mut self.chemistry {
+                chemistry.react(&chemistry.rates, 1.0, &mut self.slopes[side]);
+                chemistry.damp(&self.gas, 0.5 * dt, &mut self.slopes[side])?;
+            }
+            new.copy_from_slice(old);
+            accumulate(new, dt, weights, &self.slopes);
+        }
+        self.stage.load(&self.gas, new, time + dt)?;
+        self.faces.find(Method::PredictorCorrector, &self.gas, &self.stage, dt / spacing)?;
+        self.faces.divergence(&self.gas, &self.stage, spacing, &mut self.slopes[0]);
+        accumulate(new, dt, &[1.0], &self.slopes);
+        Ok(())
+    }
+
+    fn flows(&self, state: &[f64], part: fn(Flow<f64>) -> f64) -> Vec<f64> {
+        (0..self.line.cells()).map(|cell| part(self.gas.flow_in(state, cell))).collect()
+    }
+}
+
+impl Evolution for ReactingGas {
+    fn step(&mut self, old: &[f64], new: &mut [f64], time: f64, dt: f64) -> Result<(), Failure> {
+        match self.options.method {
+            Method::PredictorCorrector => self.predict_and_correct(old, new, time, dt)?,
+            _ => self.runge_kutta(old, new, time, dt)?,
+        }
+        self.check(new, time + dt)
+    }
+
+    /// An explicit source is stable for steps of up to twice its time of relaxation. A state that has neither
+    /// limit is left for the step to refuse, by its place and cause.
+    fn courant_step(&mut self, state: &[f64], time: f64) -> Option<f64> {
+        let relaxation = if self.has_explicit_source() { self.relaxation_time(state).ok() } else { None };
+        let crossing = self.crossing_time(state, time).unwrap_or(f64::INFINITY);
+        Some(relaxation.map_or(crossing, |relaxation| crossing.min(2.0 * relaxation)))
+    }
+
+    fn courant_limit(&self) -> f64 {
+        match self.options.method {
+            Method::Rusanov => 0.5,
+            Method::Symmetric => 0.6,
+            _ => 0.8,
+        }
+    }
+
+    fn solution(&self, state: &[f64]) -> Solution {
+        let label =
+            |name: &str, unit| if self.options.metric { format!("{name} ({unit})") } else { name.into() };
+        let mut solution = Solution::on_cells(&self.line).labelled(&label("x", "m"));
+        if self.gas.species.len() > 1 {
+            for (s, (species, densities)) in
+                self.gas.species.iter().zip(state.chunks(self.line.cells())).enumerate()
+            {
+                let name = format!("density of {}", species.name);
+                solution =
+                    solution.with(&self.gas.density_name(s), densities).labelled(&label(&name, "kg/m³"));
+            }
+        }
+        solution
+            .with("rho", self.flows(state, |flow| flow.density))
+            .labelled(&label("density", "kg/m³"))
+            .with("v", self.flows(state, |flow| flow.velocity))
+            .labelled(&label("velocity", "m/s"))
+            .with("p", self.flows(state, |flow| flow.pressure))
+            .labelled(&label("pressure", "Pa"))
+            .with("T", self.flows(state, |flow| flow.temperature))
+            .labelled(&label("temperature", "K"))
+    }
+
+    fn diagnostics(&self, state: &[f64], _time: f64) -> Diagnostics {
+        let (cells, spacing) = (self.line.cells(), self.line.spacing());
+        let (densities, rest) = state.split_at(self.gas.species.len() * cells);
+        let (momentum, energy) = rest.split_at(cells);
+        let entropy = (0..cells).map(|cell| self.gas.entropy(state, cell).value()).sum::<f64>();
+        let outflow = |end: &End, flux: f64| if matches!(end, End::Wall) { 0.0 } else { flux };
+        Diagnostics::new(spacing * densities.iter().sum::<f64>(), spacing * entropy, minimum(densities))
+            .with_outflows(
+                outflow(&self.stage.ends.left, -momentum[0]),
+                outflow(&self.stage.ends.right, momentum[cells - 1]),
+            )
+            .with("momentum", self.line.integral(momentum))
+            .with("energy", self.line.integral(energy))
+            .with("minimum_T", minimum(&self.flows(state, |flow| flow.temperature)))
+    }
+}

@@ -1,0 +1,159 @@
+//! A scalar balance law on an interval: u_t + f(u)_x = s(u, x, t) z'(x).
+
+mod claims;
+mod explicit;
+mod implicit;
+mod scheme;
+
+use scheme::{BalanceLaw, Forcing, Method};
+
+use super::flow::Flow;
+use super::law;
+use super::row::Row;
+use super::source::Source;
+use super::{AMADORI_GOSSE, hull};
+use crate::schemes::case::Reader;
+use crate::schemes::fv::flux::Flux;
+use crate::schemes::fv::functional::extent;
+use crate::schemes::fv::{brief, quadrature};
+use crate::schemes::models::{Model, Scheme, Setup};
+use crate::trusted::input::InputError;
+
+const KARLSEN: &str = "Karlsen, Mishra and Risebro, Well-balanced schemes for conservation laws with source terms \
+                       based on a local discontinuous flux formulation, 2009";
+const BOTCHORISHVILI: &str = "Botchorishvili, Implicit kinetic schemes for scalar conservation laws, 2000";
+
+pub(in crate::schemes::models) fn model() -> Model {
+    let amadori = [
+        (
+            "well-balanced",
+            "Godunov's scheme with the source as a standing wave, for speeds of one sign",
+            Method::WellBalanced,
+        ),
+        ("well-balanced-sonic", "its two-sided form, for sonic points and standing shocks", Method::Sonic),
+        ("splitting", "a Godunov step, then the source alone", Method::Splitting),
+    ];
+    let karlsen = [
+        (
+            "discontinuous-flux",
+            "any source, frozen into a flux that jumps at each face",
+            Method::DiscontinuousFlux,
+        ),
+        ("equilibrium", "Godunov fluxes between states shifted along steady states", Method::Equilibrium),
+        ("godunov", "Godunov's flux with a centred source", Method::Godunov),
+    ];
+    let botchorishvili = [
+        ("engquist-osher", "the Engquist-Osher flux with a centred source", Method::EngquistOsher),
+        ("implicit", "the same flux, fully implicit, without a source", Method::Implicit),
+        (
+            "linearly-implicit",
+            "one linear solve a step, for steady states without a source",
+            Method::LinearlyImplicit,
+        ),
+        ("thresholded", "explicit, without viscosity near equilibrium", Method::Thresholded),
+        (
+            "implicit-well-balanced",
+            "its linearly implicit form, for steady states with a source",
+            Method::ImplicitWellBalanced,
+        ),
+    ];
+    let papers = [(AMADORI_GOSSE, &amadori[..]), (KARLSEN, &karlsen), (BOTCHORISHVILI, &botchorishvili)];
+    Model {
+        name: "balance-law",
+        summary: "a scalar conservation law with any flux and source, on an interval",
+        template: include_str!("template.toml"),
+        schemes: papers
+            .into_iter()
+            .flat_map(|(source, schemes)| Scheme::family(source, claims::of, read, schemes))
+            .collect(),
+    }
+}
+
+fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
+    let row = Row::read(case, &["u"], false)?;
+    let (u, inflow) = (row.initial(case, "u")?, row.inflow(case, 0)?);
+    let data = hull(extent(&u), inflow);
+    let range = law::range(case, data)?;
+    let flux = law::flux(case, &case.parameter("flux"), range)?;
+    let limiter = case.parameter("sonic_limiter").or("false").flag()?;
+    let exact_mean =
+        case.parameter("quadrature").or("trapezoid").choice(&[("trapezoid", false), ("exact", true)])?;
+    let threshold =
+        case.parameter("threshold").given().map_or(Ok(2.0 * row.line.spacing()), |key| key.non_negative())?;
+
+    let potential = case.parameter("potential").optional(|key| key.profile(&["x"]))?;
+    let places = u.iter().zip(row.line.centres()).map(|(&u, &x)| (u, [x, 0.0]));
+    let mut forcing = None;
+    if let Some(source) = law::source(case, potential.is_some(), 1, places)? {
+        let forcing = forcing.insert(Forcing { source, jumps: row.jumps(potential.as_ref())?, flow: None });
+        if method.shifts() || method.has_threshold() || (method == Method::DiscontinuousFlux && exact_mean) {
+            find_steady_states(case, forcing, &row, &flux, range)?;
+        }
+    }
+    let scheme = BalanceLaw { inflow, limiter, threshold, ..BalanceLaw::new(method, row, flux, forcing) };
+    check_hypotheses(case, &scheme, data)?;
+    Ok(Setup::new(scheme, u))
+}
+
+/// Splits the source into k(x) g(u), moves k into the jumps, and tabulates the steady states of g.
+fn find_steady_states(
+    case: &Reader,
+    forcing: &mut Forcing,
+    row: &Row,
+    flux: &Flux,
+    range: [f64; 2],
+) -> Result<(), InputError> {
+    let refuse = |reason| {
+        case.unsuited(reason, "discontinuous-flux")
+            .with_help("keep its `quadrature` at \"trapezoid\"".to_owned())
+    };
+    let Some(factors) = forcing.source.factors(row.line.centres().iter().map(|&x| [x, 0.0]), range) else {
+        return Err(refuse("this scheme needs a source of the form k(x) g(u)"));
+    };
+    if law::is_constant(flux, range) {
+        return Err(refuse(law::CONSTANT));
+    }
+    let [left, right] = row.domain;
+    let inside = |x: f64| {
+        if row.ends.is_periodic() { left + (x - left).rem_euclid(right - left) } else { x.clamp(left, right) }
+    };
+    for (face, jump) in forcing.jumps.iter_mut().enumerate() {
+        *jump *= quadrature::mean(row.point(face), row.point(face + 1), |x| {
+            (factors.coefficient)([inside(x), 0.0])
+        });
+        if !jump.is_finite() {
+            let message = format!("the source is not finite near x = {}", brief(row.point(face)));
+            return Err(case.parameter("source").error(message));
+        }
+    }
+    forcing.flow = Some(Flow::new(flux, &factors.gain, range));
+    forcing.source = Source::Plain(factors.gain);
+    Ok(())
+}
+
+fn check_hypotheses(case: &Reader, scheme: &BalanceLaw, data: [f64; 2]) -> Result<(), InputError> {
+    let (method, forced) = (scheme.method, scheme.forcing.is_some());
+    if forced && matches!(method, Method::Implicit | Method::LinearlyImplicit) {
+        return Err(case.unsuited("this scheme takes no source", "implicit-well-balanced"));
+    }
+    if let Some(sonic) =
+        law::sonic_state(&scheme.flux, data).filter(|_| forced && method == Method::WellBalanced)
+    {
+        let reason =
+            format!("the law is resonant: its speed is 0 at u = {}, which the data reach", brief(sonic));
+        return Err(case.unsuited(&reason, "well-balanced-sonic"));
+    }
+    if let Some(sonic) = scheme.balance(0).filter(|_| method.shifts()).and_then(|(flow, _)| flow.choke(data))
+    {
+        case.warn(format!(
+            "no steady state crosses the sonic point u = {}, so this scheme drops the source there; `discontinuous-flux` does not",
+            brief(sonic)
+        ));
+    }
+    if matches!(method, Method::LinearlyImplicit | Method::ImplicitWellBalanced)
+        && !case.seeks_steady_state()?
+    {
+        case.warn("this scheme is for steady states: it does not conserve mass, and moves shocks at the wrong speed");
+    }
+    Ok(())
+}

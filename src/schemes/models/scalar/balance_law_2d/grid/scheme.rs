@@ -1,0 +1,196 @@
+//! The steps on a uniform grid.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::balanced::{Balanced, Waves};
+use super::frame::{Frame, Stencil, Strip};
+use super::transverse::{Donor, Tables, Transverse};
+use crate::schemes::fv::functional::extent;
+use crate::schemes::fv::plane::{Grid, PlaneMesh};
+use crate::schemes::fv::{Diagnostics, End, Evolution, Failure, Solution};
+use crate::schemes::models::scalar::balance_law_2d::LEAST_SHARE;
+use crate::schemes::models::scalar::law::EMPTY;
+use crate::schemes::models::scalar::source::{Source, Strength};
+use crate::schemes::models::scalar::{hull, summary};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::schemes::models::scalar::balance_law_2d) enum Method {
+    Godunov,
+    Sharp,
+    Kinetic,
+    WellBalanced,
+    Normal,
+    Strang,
+    Donor,
+}
+
+impl Method {
+    pub(super) fn is_balanced(self) -> bool {
+        matches!(self, Self::WellBalanced | Self::Normal)
+    }
+}
+
+/// How a scheme takes the right-hand side.
+pub(super) enum Forcing {
+    None,
+    /// Alone, for half the step before the transport and half after it. `rates` is div z in each cell, or empty for 1.
+    Split {
+        source: Source,
+        rates: Vec<f64>,
+    },
+    /// As standing waves, with the range of the jumps along each axis.
+    Waves(Waves, [[f64; 2]; 2]),
+}
+
+impl From<Waves> for Forcing {
+    fn from(waves: Waves) -> Self {
+        let ranges =
+            [0, 1].map(|axis| waves.jumps.iter().fold(EMPTY, |range, jumps| hull(range, [jumps[axis]; 2])));
+        Self::Waves(waves, ranges)
+    }
+}
+
+/// The state is u in each cell.
+pub(super) struct OnGrid {
+    pub method: Method,
+    pub frame: Frame,
+    pub tables: Arc<Tables>,
+    pub forcing: Forcing,
+    /// The range of the values that the boundary will give.
+    pub inflow: [f64; 2],
+    mesh: Arc<PlaneMesh>,
+    strips: Vec<Strip>,
+    /// The state between the stages of a step.
+    stage: Vec<f64>,
+}
+
+impl OnGrid {
+    pub fn new(method: Method, grid: Grid, sides: [End; 4], tables: Arc<Tables>) -> Self {
+        let frame = Frame::new(&grid, sides);
+        let (strips, mesh) = (frame.strips(), Arc::new(PlaneMesh::Grid(grid)));
+        Self { method, frame, tables, forcing: Forcing::None, inflow: EMPTY, mesh, strips, stage: Vec::new() }
+    }
+
+    /// The step without a split source. Strang's sweeps overwrite `stage`, which `old` stands for if it is `None`.
+    fn transport(&mut self, old: Option<&[f64]>, new: &mut [f64], time: f64, dt: f64) -> Result<(), Failure> {
+        let Self { frame, tables, strips, stage, method, .. } = self;
+        let (ratios, fluxes) = (frame.spacing.map(|width| dt / width), &tables.fluxes);
+        let mut sweep = |stencil: &dyn Stencil, old: &[f64], new: &mut [f64], time| {
+            frame.sweep(strips, fluxes, stencil, old, new, time)
+        };
+        match (*method, &self.forcing) {
+            (Method::Strang, _) => {
+                let half = Donor { fluxes, ratios: [ratios[0] / 2.0, 0.0] };
+                sweep(&half, old.unwrap_or(stage), new, time)?;
+                stage.resize(new.len(), 0.0);
+                sweep(&Donor { fluxes, ratios: [0.0, ratios[1]] }, new, stage, time)?;
+                sweep(&half, stage, new, time + dt / 2.0)
+            }
+            (Method::Donor, _) => sweep(&Donor { fluxes, ratios }, old.unwrap_or(stage), new, time),
+            (method, Forcing::Waves(waves, _)) => sweep(
+                &Balanced { tables, waves, ratios, full: method == Method::WellBalanced },
+                old.unwrap_or(stage),
+                new,
+                time,
+            ),
+            (method, _) => {
+                let floors = if method == Method::Sharp { tables.floors() } else { [None; 2] };
+                sweep(
+                    &Transverse { tables, ratios, shocks: method != Method::Kinetic, floors },
+                    old.unwrap_or(stage),
+                    new,
+                    time,
+                )
+            }
+        }
+    }
+
+    fn integrate(&self, state: &mut [f64], time: f64, dt: f64) {
+        let Forcing::Split { source, rates } = &self.forcing else { return };
+        state.par_iter_mut().enumerate().with_min_len(LEAST_SHARE).for_each(|(cell, u)| {
+            *u = source.integrate(
+                rates.get(cell).copied().unwrap_or(1.0),
+                *u,
+                self.frame.centre(cell),
+                time,
+                dt,
+            );
+        });
+    }
+}
+
+impl Evolution for OnGrid {
+    fn step(&mut self, old: &[f64], new: &mut [f64], time: f64, dt: f64) -> Result<(), Failure> {
+        if !matches!(self.forcing, Forcing::Split { .. }) {
+            return self.transport(Some(old), new, time, dt).map_err(|failure| failure.in_equation("u"));
+        }
+        let mut stage = std::mem::take(&mut self.stage);
+        old.clone_into(&mut stage);
+        self.integrate(&mut stage, time, dt / 2.0);
+        self.stage = stage;
+        self.transport(None, new, time, dt)?;
+        self.integrate(new, time + dt / 2.0, dt / 2.0);
+        Ok(())
+    }
+
+    fn courant_step(&mut self, state: &[f64], time: f64) -> Option<f64> {
+        let range = hull(self.inflow, state.par_chunks(16 * LEAST_SHARE).map(extent).reduce(|| EMPTY, hull));
+        let frequency = |range| {
+            let [along_x, along_y] =
+                [0, 1].map(|axis| self.tables.fluxes[axis].max_speed(range) / self.frame.spacing[axis]);
+            if self.method == Method::Donor { along_x + along_y } else { along_x.max(along_y) }
+        };
+        Some(match &self.forcing {
+            Forcing::None => frequency(range).recip(),
+            Forcing::Waves(Waves { flows, .. }, jumps) => frequency(hull(
+                flows[0].reach(range, jumps[0], &[1.0]),
+                flows[1].reach(range, jumps[1], &[1.0]),
+            ))
+            .recip(),
+            Forcing::Split { source, rates } => {
+                let of_cell = |(cell, &u)| {
+                    source.strength(
+                        rates.get::<usize>(cell).copied().unwrap_or(1.0),
+                        u,
+                        self.frame.centre(cell),
+                        time,
+                    )
+                };
+                let strength = state
+                    .par_iter()
+                    .enumerate()
+                    .with_min_len(LEAST_SHARE)
+                    .map(of_cell)
+                    .reduce(Strength::default, Strength::max);
+                // The transport starts from what the first half step has made of the state.
+                let dt = strength.restrain(frequency(range).recip(), range, frequency);
+                let growth = if dt.is_finite() { 0.5 * dt * strength.push } else { 0.0 };
+                dt.min(frequency([range[0] - growth, range[1] + growth]).recip())
+            }
+        })
+    }
+
+    fn solution(&self, state: &[f64]) -> Solution {
+        Solution::on_plane(&self.mesh, vec![self.frame.spacing.iter().product(); state.len()])
+            .with("u", state)
+    }
+
+    fn diagnostics(&self, state: &[f64], time: f64) -> Diagnostics {
+        let Frame { spacing, .. } = self.frame;
+        let outflow = |side: usize| {
+            let (flux, length) = (&self.tables.fluxes[side / 2], spacing[1 - side / 2]);
+            let pairs =
+                self.frame.border(side).map(|pair| pair.map(|(i, j)| self.frame.value(state, i, j, time)));
+            length
+                * pairs
+                    .map(|[ghost, own]| [-flux.godunov(ghost, own), flux.godunov(own, ghost)][side % 2])
+                    .sum::<f64>()
+        };
+        let add = |diagnostics: Diagnostics, (side, name): (usize, &str)| {
+            diagnostics.with(&format!("flux_{name}"), outflow(side))
+        };
+        Grid::SIDES.into_iter().enumerate().fold(summary(state, |_| spacing[0] * spacing[1]), add)
+    }
+}

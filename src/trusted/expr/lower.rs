@@ -1,0 +1,207 @@
+//! From the syntax of a formula to nodes of a graph. What the names mean is left to a [`Scope`].
+
+use std::ops::Range;
+
+use super::{Graph, Id, Kind, Node, Syntax};
+use crate::trusted::input::{InputError, Text, suggestion};
+use crate::trusted::interval::Elementary;
+
+pub(super) const FUNCTIONS: [(&str, Elementary); 12] = [
+    ("exp", Elementary::Exp),
+    ("ln", Elementary::Ln),
+    ("log", Elementary::Ln),
+    ("sqrt", Elementary::Sqrt),
+    ("sin", Elementary::Sin),
+    ("cos", Elementary::Cos),
+    ("tan", Elementary::Tan),
+    ("sinh", Elementary::Sinh),
+    ("cosh", Elementary::Cosh),
+    ("tanh", Elementary::Tanh),
+    ("atan", Elementary::Atan),
+    ("erf", Elementary::Erf),
+];
+
+/// The functions that are not smooth, and their numbers of arguments.
+const PIECEWISE: [(&str, usize); 4] = [("abs", 1), ("min", 2), ("max", 2), ("if", 3)];
+
+/// Whether every formula knows `name`, so that a user cannot define it.
+pub(crate) fn is_reserved(name: &str) -> bool {
+    matches!(name, "pi" | "π")
+        || FUNCTIONS.iter().any(|(known, _)| *known == name)
+        || PIECEWISE.iter().any(|(known, _)| *known == name)
+}
+
+/// One use of a name in a formula.
+pub(crate) struct Reference<'a> {
+    pub(crate) name: &'a str,
+    pub(crate) primes: usize,
+    pub(crate) arguments: Option<&'a [Syntax]>,
+    pub(crate) text: &'a Text,
+    span: Range<usize>,
+}
+
+impl Reference<'_> {
+    pub(crate) fn error(&self, message: impl Into<String>) -> InputError {
+        self.text.error_at(self.span.clone(), message)
+    }
+
+    /// The error for a name that is none of `known`.
+    pub(crate) fn unknown<'a>(&self, known: impl IntoIterator<Item = &'a str>) -> InputError {
+        let functions = FUNCTIONS.iter().map(|(name, _)| *name).filter(|_| self.arguments.is_some());
+        let help = match self.name {
+            "e" => Some("write Euler's number as exp(1), and its powers as exp(...)".to_owned()),
+            name => suggestion(name, known.into_iter().chain(functions)),
+        };
+        let name = self.span.start..self.span.start + self.name.len();
+        self.text.error_at(name, format!("unknown name `{}`", self.name)).with_help(help)
+    }
+
+    /// Fails if the name has primes or arguments.
+    pub(crate) fn expect_plain(&self) -> Result<(), InputError> {
+        let name = self.name;
+        match (self.primes, self.arguments) {
+            (0, None) => Ok(()),
+            (0, Some(_)) => Err(self
+                .error(format!("`{name}` is not a function"))
+                .with_help(format!("a product needs its `*`: {name}*(...)"))),
+            _ => Err(self.error(format!("`{name}` has no derivative to take here"))),
+        }
+    }
+
+    /// The arguments, of which there must be `count`.
+    pub(crate) fn expect_arguments(&self, count: usize) -> Result<&[Syntax], InputError> {
+        self.arguments.filter(|given| given.len() == count).ok_or_else(|| {
+            let plural = if count == 1 { "" } else { "s" };
+            let comma = self.arguments.is_some_and(|given| given.len() > count);
+            self.error(format!("`{}` takes {count} argument{plural} in brackets", self.name))
+                .with_help(comma.then(|| "write decimals with a point, not a comma".to_owned()))
+        })
+    }
+}
+
+/// The meaning of the names that are not [reserved](is_reserved).
+pub(crate) trait Scope {
+    /// Whether formulas must be smooth, which rules out `abs`, `min`, `max` and `if`.
+    const SMOOTH: bool;
+
+    fn graph(&mut self) -> &mut Graph;
+
+    fn resolve(&mut self, reference: &Reference<'_>) -> Result<Id, InputError>;
+}
+
+/// The node for `syntax`, which is a part of the formula `text`.
+pub(crate) fn lower<S: Scope>(scope: &mut S, text: &Text, syntax: &Syntax) -> Result<Id, InputError> {
+    if scope.graph().is_full() {
+        return Err(text.error(Graph::FULL));
+    }
+    match &syntax.kind {
+        Kind::Number(value) => Ok(scope.graph().number(value.to_rational())),
+        Kind::Negative(operand) => {
+            let operand = lower(scope, text, operand)?;
+            Ok(scope.graph().build(Node::Neg(operand)))
+        }
+        Kind::Chain(first, rest) => {
+            rest.iter().try_fold(lower(scope, text, first)?, |left, (sign, operand)| {
+                let right = lower(scope, text, operand)?;
+                if *sign == '/' && scope.graph().is(right, 0) && S::SMOOTH {
+                    return Err(text.error_at(operand.span.clone(), "this divisor is zero"));
+                }
+                Ok(binary::<S>(scope.graph(), *sign, left, right))
+            })
+        }
+        Kind::Relation(sign, _) => {
+            Err(text.error_at(syntax.span.clone(), format!("`{sign}` cannot be used here")))
+        }
+        Kind::Name { name, primes, arguments } => {
+            let (arguments, span) = (arguments.as_deref(), syntax.span.clone());
+            let reference = Reference { name, primes: *primes, arguments, text, span };
+            if is_reserved(name) { built_in(scope, &reference) } else { scope.resolve(&reference) }
+        }
+    }
+}
+
+fn binary<S: Scope>(graph: &mut Graph, sign: char, left: Id, right: Id) -> Id {
+    let node = match sign {
+        '*' | '/' if S::SMOOTH => return product_in_normal_form(graph, sign, left, right),
+        '+' => Node::Add(left, right),
+        '-' => Node::Sub(left, right),
+        '*' => Node::Mul(left, right),
+        '/' => Node::Div(left, right),
+        _ => {
+            let power = graph.power(left, right);
+            if !S::SMOOTH || graph.is_constant(left) || *graph.node(power) != Node::Powf(left, right) {
+                return power;
+            }
+            // Unlike a^(b-1), a^(b-2), ..., the derivatives of exp(b ln a) need only finitely many functions.
+            let logarithm = graph.build(Node::Call(Elementary::Ln, left));
+            Node::Call(Elementary::Exp, graph.build(Node::Mul(right, logarithm)))
+        }
+    };
+    graph.build(node)
+}
+
+/// A product or a quotient with its rational factors gathered, so that `pi/2` and `0.5*pi` are one node and
+/// are seen to name the same end of a domain.
+fn product_in_normal_form(graph: &mut Graph, sign: char, left: Id, right: Id) -> Id {
+    let one = graph.number(1);
+    let right = match sign {
+        '/' if graph.as_number(right).is_none() => return graph.build(Node::Div(left, right)),
+        '/' => graph.build(Node::Div(one, right)),
+        _ => right,
+    };
+    let [(p, a), (q, b)] = [left, right].map(|factor| match *graph.node(factor) {
+        Node::Number(_) => (factor, one),
+        Node::Mul(number, rest) | Node::Mul(rest, number) if graph.as_number(number).is_some() => {
+            (number, rest)
+        }
+        _ => (one, factor),
+    });
+    let (number, rest) = (graph.build(Node::Mul(p, q)), graph.build(Node::Mul(a, b)));
+    graph.build(Node::Mul(number, rest))
+}
+
+fn built_in<S: Scope>(scope: &mut S, reference: &Reference<'_>) -> Result<Id, InputError> {
+    let Reference { name, text, .. } = *reference;
+    if reference.primes > 0 {
+        return Err(reference.error(format!("a prime cannot follow `{name}`")));
+    }
+    let node = if let Some(&(_, function)) = FUNCTIONS.iter().find(|(known, _)| *known == name) {
+        Node::Call(function, lower(scope, text, &reference.expect_arguments(1)?[0])?)
+    } else if let Some(&(_, count)) = PIECEWISE.iter().find(|(known, _)| *known == name) {
+        if S::SMOOTH {
+            return Err(reference.error(format!("`{name}` is not smooth, and a proof needs smooth formulas")));
+        }
+        Node::IfLess(piecewise(scope, reference, reference.expect_arguments(count)?)?)
+    } else {
+        reference.expect_plain()?;
+        Node::Pi
+    };
+    Ok(scope.graph().build(node))
+}
+
+/// The operands of [`Node::IfLess`] for `abs`, `min`, `max` or `if`.
+fn piecewise(
+    scope: &mut impl Scope,
+    call: &Reference<'_>,
+    arguments: &[Syntax],
+) -> Result<[Id; 4], InputError> {
+    let mut value = |syntax| lower(scope, call.text, syntax);
+    if let [condition, then, otherwise] = arguments {
+        let Kind::Relation(sign @ ('<' | '>' | '≤' | '≥'), sides) = &condition.kind else {
+            return Err(call.text.error_at(condition.span.clone(), "expected a comparison: <, >, <= or >="));
+        };
+        let (a, b, then, otherwise) = (value(&sides[0])?, value(&sides[1])?, value(then)?, value(otherwise)?);
+        return Ok(match sign {
+            '<' => [a, b, then, otherwise],
+            '>' => [b, a, then, otherwise],
+            '≥' => [a, b, otherwise, then],
+            _ => [b, a, otherwise, then],
+        });
+    }
+    let a = value(&arguments[0])?;
+    let b = match arguments.get(1) {
+        Some(second) => value(second)?,
+        None => scope.graph().build(Node::Neg(a)),
+    };
+    Ok(if call.name == "min" { [a, b, a, b] } else { [a, b, b, a] })
+}

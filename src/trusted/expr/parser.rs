@@ -1,0 +1,258 @@
+//! The grammar of formulas.
+//!
+//! ```text
+//! relation = sum [("=" | "<" | ">" | "<=" | ">=") sum]
+//! sum      = product {("+" | "-") product}
+//! product  = signed {("*" | "/") signed}
+//! signed   = ("+" | "-") signed | atom ["^" signed]
+//! atom     = number | name {"'"} ["(" relation {"," relation} ")"] | "(" sum ")" | "[" sum "]"
+//! ```
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::lexer::{Token, tokens};
+use crate::trusted::input::{InputError, Text};
+use crate::trusted::interval::Decimal;
+
+/// A parsed formula with its text. Cheap to clone.
+#[derive(Clone, Debug)]
+pub(crate) struct Formula {
+    text: Text,
+    syntax: Arc<Syntax>,
+    depth: usize,
+}
+
+/// A part of a formula, and the bytes of the text that it covers.
+#[derive(Debug)]
+pub(crate) struct Syntax {
+    pub(crate) kind: Kind,
+    pub(crate) span: Range<usize>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Kind {
+    Number(Decimal),
+    /// `u`, `u''`, `u'(0)` or `min(a, b)`.
+    Name {
+        name: String,
+        primes: usize,
+        arguments: Option<Vec<Syntax>>,
+    },
+    Negative(Box<Syntax>),
+    /// Operands joined from left to right by `+ - * /`, or two of them by `^`.
+    Chain(Box<Syntax>, Vec<(char, Syntax)>),
+    /// Two sides joined by one of `= < > ≤ ≥`.
+    Relation(char, Box<[Syntax; 2]>),
+}
+
+impl Formula {
+    /// The most bytes in a formula.
+    const LENGTH_LIMIT: usize = 100_000;
+    /// The most brackets, signs and powers inside one another.
+    const DEPTH_LIMIT: usize = 100;
+
+    pub(crate) fn parse(text: Text) -> Result<Self, InputError> {
+        if text.as_str().len() > Self::LENGTH_LIMIT {
+            let message = format!("the formula is longer than the limit of {} bytes", Self::LENGTH_LIMIT);
+            return Err(text.error_at(0..0, message));
+        }
+        let mut parser = Parser { text: &text, tokens: tokens(&text)?, next: 0, depth: 0, deepest: 0 };
+        let syntax = Arc::new(parser.relation()?);
+        match parser.peek() {
+            Token::End => Ok(Self { depth: parser.deepest, text, syntax }),
+            _ => Err(parser.unexpected("an operator or the end of the formula")),
+        }
+    }
+
+    /// Parses a formula that comes from no file; errors call it `name`.
+    pub(crate) fn standalone(name: impl Into<String>, formula: &str) -> Result<Self, InputError> {
+        Self::parse(Text::standalone(name, formula))
+    }
+
+    pub(crate) fn text(&self) -> &Text {
+        &self.text
+    }
+
+    pub(crate) fn as_str(&self) -> &str {
+        self.text.as_str()
+    }
+
+    pub(crate) fn syntax(&self) -> &Syntax {
+        &self.syntax
+    }
+
+    /// How deep its brackets, signs and powers nest.
+    pub(super) fn depth(&self) -> usize {
+        self.depth
+    }
+}
+
+impl Syntax {
+    /// Calls `visit` on this part and on every part inside it.
+    pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Syntax)) {
+        visit(self);
+        match &self.kind {
+            Kind::Number(_) => {}
+            Kind::Name { arguments, .. } => arguments.iter().flatten().for_each(|part| part.walk(visit)),
+            Kind::Negative(part) => part.walk(visit),
+            Kind::Chain(first, rest) => {
+                first.walk(visit);
+                rest.iter().for_each(|(_, part)| part.walk(visit));
+            }
+            Kind::Relation(_, sides) => sides.iter().for_each(|part| part.walk(visit)),
+        }
+    }
+}
+
+struct Parser<'a> {
+    text: &'a Text,
+    tokens: Vec<(Token, Range<usize>)>,
+    next: usize,
+    depth: usize,
+    deepest: usize,
+}
+
+type Parsed = Result<Syntax, InputError>;
+
+impl Parser<'_> {
+    fn peek(&self) -> &Token {
+        &self.tokens[self.next].0
+    }
+
+    fn here(&self) -> Range<usize> {
+        self.tokens[self.next].1.clone()
+    }
+
+    /// Consumes the next token if it is one of `signs`.
+    fn accept(&mut self, signs: &str) -> Option<char> {
+        let &Token::Sign(sign) = self.peek() else { return None };
+        signs.contains(sign).then(|| {
+            self.next += 1;
+            sign
+        })
+    }
+
+    fn expect(&mut self, sign: &str) -> Result<(), InputError> {
+        self.accept(sign).map(drop).ok_or_else(|| self.unexpected(&format!("`{sign}`")))
+    }
+
+    /// The syntax that began at byte `start` and ends with the last consumed token.
+    fn finished(&self, start: usize, kind: Kind) -> Syntax {
+        Syntax { kind, span: start..self.tokens[self.next - 1].1.end }
+    }
+
+    fn relation(&mut self) -> Parsed {
+        let left = self.sum()?;
+        let Some(sign) = self.accept("=<>≤≥") else { return Ok(left) };
+        let (start, right) = (left.span.start, self.sum()?);
+        Ok(self.finished(start, Kind::Relation(sign, Box::new([left, right]))))
+    }
+
+    fn sum(&mut self) -> Parsed {
+        self.chain("+-", |parser| parser.chain("*/", Self::signed))
+    }
+
+    fn chain(&mut self, signs: &str, operand: fn(&mut Self) -> Parsed) -> Parsed {
+        let start = self.here().start;
+        let first = operand(self)?;
+        let mut rest = Vec::new();
+        while let Some(sign) = self.accept(signs) {
+            rest.push((sign, operand(self)?));
+        }
+        Ok(if rest.is_empty() { first } else { self.finished(start, Kind::Chain(Box::new(first), rest)) })
+    }
+
+    fn signed(&mut self) -> Parsed {
+        self.depth += 1;
+        self.deepest = self.deepest.max(self.depth);
+        if self.depth > Formula::DEPTH_LIMIT {
+            let message = format!("the formula is nested deeper than the limit of {}", Formula::DEPTH_LIMIT);
+            return Err(self.text.error_at(self.here(), message));
+        }
+        let start = self.here().start;
+        let syntax = match self.accept("+-") {
+            Some('+') => self.signed()?,
+            Some(_) => {
+                let operand = self.signed()?;
+                self.finished(start, Kind::Negative(Box::new(operand)))
+            }
+            None => match (self.atom()?, self.accept("^")) {
+                (base, None) => base,
+                (base, Some(sign)) => {
+                    let exponent = self.signed()?;
+                    self.finished(start, Kind::Chain(Box::new(base), vec![(sign, exponent)]))
+                }
+            },
+        };
+        self.depth -= 1;
+        Ok(syntax)
+    }
+
+    fn atom(&mut self) -> Parsed {
+        let start = self.here().start;
+        if let Some(bracket) = self.accept("([") {
+            let inside = self.sum()?;
+            self.expect(if bracket == '(' { ")" } else { "]" })?;
+            return Ok(inside);
+        }
+        let kind = match self.peek().clone() {
+            Token::Number(value) => {
+                self.next += 1;
+                Kind::Number(value)
+            }
+            Token::Name(name) => {
+                self.next += 1;
+                let mut primes = 0;
+                while let &Token::Primes(count) = self.peek() {
+                    primes += count;
+                    self.next += 1;
+                }
+                Kind::Name { name, primes, arguments: self.arguments()? }
+            }
+            _ => return Err(self.unexpected("a number, a name or `(`")),
+        };
+        Ok(self.finished(start, kind))
+    }
+
+    fn arguments(&mut self) -> Result<Option<Vec<Syntax>>, InputError> {
+        if self.accept("(").is_none() {
+            return Ok(None);
+        }
+        let mut arguments = vec![self.relation()?];
+        while self.accept(",").is_some() {
+            arguments.push(self.relation()?);
+        }
+        self.expect(")").map(|()| Some(arguments))
+    }
+
+    fn unexpected(&self, wanted: &str) -> InputError {
+        let previous = self.next.checked_sub(1).map(|index| &self.tokens[index].0);
+        let after_operand =
+            !matches!(previous, None | Some(Token::Sign('+' | '-' | '*' | '/' | '^' | '(' | ',')));
+        let help = match self.peek() {
+            Token::Sign(',') if matches!(previous, Some(Token::Number(_))) => {
+                Some("write decimals with a point, and thousands with no separator")
+            }
+            Token::Number(_) if matches!(previous, Some(Token::Number(_))) => {
+                Some("write thousands with no separator, and a product with its `*`")
+            }
+            Token::Number(_) | Token::Name(_) | Token::Sign('(' | '[') if after_operand => Some(
+                "a product needs its `*`: write 2*x, and 1/(2*x) or (1/2)*x; a function needs brackets: sin(x)",
+            ),
+            Token::Primes(_) => {
+                Some("a prime follows the name of a function: expand the derivative of a product")
+            }
+            Token::Sign('=' | '<' | '>' | '≤' | '≥') => {
+                Some("one relation at a time: split a = b = c in two")
+            }
+            _ => None,
+        };
+        let found = match self.peek() {
+            Token::End => "the end of the formula".to_owned(),
+            _ => format!("`{}`", &self.text.as_str()[self.here()]),
+        };
+        let error = self.text.error_at(self.here(), format!("expected {wanted}, found {found}"));
+        error.with_help(help.map(String::from))
+    }
+}
