@@ -235,3 +235,61 @@ proptest! {
         prop_assert!(printed.width() <= interval.width() * (1.0 + 1e-15) + 2.1 * interval.magnitude() * 10f64.powi(1 - digits as i32) + 1e-322);
     }
 }
+
+/// The values are from mpmath 1.3, at 40 digits.
+#[test]
+fn each_function_has_its_value() {
+    let values = [
+        ("expm1(0.3)", "0.34985880757600310"),
+        ("log1p(0.3)", "0.26236426446749105"),
+        ("log10(0.3)", "-0.52287874528033756"),
+        ("sec(0.3)", "1.0467516015380856"),
+        ("csc(0.3)", "3.3838633618241226"),
+        ("cot(0.3)", "3.2327281437658275"),
+        ("asin(0.3)", "0.30469265401539751"),
+        ("acos(0.3)", "1.2661036727794991"),
+        ("acot(0.3)", "1.2793395323170295"),
+        ("sech(0.3)", "0.95662791190024829"),
+        ("csch(0.3)", "3.2838533966984236"),
+        ("coth(0.3)", "3.4327384303217416"),
+        ("asinh(0.3)", "0.29567304756342244"),
+        ("atanh(0.3)", "0.30951960420311172"),
+        ("asech(0.3)", "1.8738202425274144"),
+        ("acsch(0.3)", "1.9188964720985309"),
+        ("erfc(0.3)", "0.67137324054087257"),
+        ("gamma(0.3)", "2.9915689876875906"),
+        ("airyai(0.3)", "0.27880648195500492"),
+        ("asec(-1.3)", "2.4484327460130394"),
+        ("acsc(-1.3)", "-0.87763641921814281"),
+        ("acoth(-1.3)", "-1.0184409636305200"),
+        ("log2(0.3)", "-1.7369655941662062"),
+        ("cbrt(-0.3)", "-0.66943295008216952"),
+        ("arcosh(1.3)", "0.75643291085695959"),
+        ("gamma(-2.3)", "-1.4471073942559173"),
+        ("ai(-7.3)", "0.33577037051514731"),
+        ("besselj(-3, 7.3)", "0.22810188905952467"),
+        ("bessely(2, 0.3)", "-14.480094011452341"),
+        ("j1(0.3)", "0.14831881627310401"),
+        ("y0(0.3)", "-0.80727357780451947"),
+        ("atanh(1e-40)", "1.0000000000000000e-40"),
+        ("erfc(20)", "5.3958656116079009e-176"),
+    ];
+    let proof = prove(&Problem::parse(&stated("[0, 1]", &["u' = 1"], &["u(0) = 0"], "")).unwrap());
+    for (formula, value) in values {
+        assert_holds(&proof.enclosure(formula).unwrap(), value, 1e-15);
+    }
+    for outside in ["asin(1.1)", "acosh(0.9)", "atanh(1)", "log1p(-1)", "gamma(-2)", "y0(0)", "0*asech(-1)"] {
+        assert!(proof.enclosure(outside).is_err(), "{outside}");
+    }
+}
+
+#[test]
+fn a_name_that_a_file_defines_keeps_its_meaning() {
+    let rest = "variable = 'sec'\nparameters.gamma = 2\ndefinitions.sign = 'gamma*sec'\nunknowns.cot = 1\n\
+                report.erfc = 'y1(1) + cot'";
+    let problem = Problem::parse(&stated("[0, 1]", &["y1' = sign"], &["y1(0) = 0", "y1(1) = cot"], rest));
+    assert_holds(&prove(&problem.unwrap()).enclosure("erfc").unwrap(), "2.000000000000000000", 1e-15);
+    let product =
+        Problem::parse(&stated("[0, 1]", &["u' = gamma(2)"], &["u(0) = 0"], "parameters.gamma = 2"));
+    assert!(product.unwrap_err().message().contains("`gamma` is not a function"));
+}

@@ -9,9 +9,38 @@ use proptest::test_runner::TestRunner;
 use crate::support::{exact, seeded, stated};
 
 /// Terms in `W`, which stays between 0.65 and 1.35.
-const TERMS: [&str; 17] = [
-    "exp(W)", "ln(W)", "log(W)", "sqrt(W)", "sin(W)", "cos(W)", "tan(W/2)", "sinh(W)", "cosh(W)", "tanh(W)",
-    "atan(W)", "erf(W)", "1/W", "W^3", "W^-2", "W^1.5", "2^W",
+const TERMS: [&str; 31] = [
+    "exp(W)",
+    "ln(W)",
+    "log(W)",
+    "sqrt(W)",
+    "sin(W)",
+    "cos(W)",
+    "tan(W/2)",
+    "sinh(W)",
+    "cosh(W)",
+    "tanh(W)",
+    "atan(W)",
+    "erf(W)",
+    "1/W",
+    "W^3",
+    "W^-2",
+    "W^1.5",
+    "2^W",
+    "expm1(W)",
+    "log1p(W)",
+    "log10(W)",
+    "cbrt(-W)",
+    "asin(W/2)",
+    "acos(W/2)",
+    "asinh(W)",
+    "acosh(1 + W)",
+    "atanh(W/2)",
+    "sech(W)",
+    "cot(W)",
+    "acot(W)",
+    "erfc(W)",
+    "gamma(1/3)*j0(2)*W",
 ];
 
 /// `u'' + k term(u) = forcing` has the solution `a + b x + c sin(pi x)`. The slope of the term is below `pi^2`, so

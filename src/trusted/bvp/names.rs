@@ -307,6 +307,13 @@ impl Scope for Names {
         &mut self.graph
     }
 
+    fn defines(&self, name: &str) -> bool {
+        let Statement { variable, parameters, definitions, unknowns, report, .. } = &*self.statement;
+        [parameters, definitions, unknowns, report].iter().any(|table| table.contains_key(name))
+            || name == variable
+            || self.functions.iter().any(|function| function.name == name)
+    }
+
     fn resolve(&mut self, reference: &Reference<'_>) -> Result<Id, InputError> {
         let (name, statement) = (reference.name, Arc::clone(&self.statement));
         if let Some(index) = self.functions.iter().position(|function| function.name == name) {

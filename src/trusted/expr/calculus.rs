@@ -76,33 +76,53 @@ impl Graph {
         self.build(Node::Mul(exponent, power))
     }
 
-    /// The derivative of `function` at `a`, where its value is `value`.
-    ///
-    /// | exp | ln | sqrt | sin | cos | tan | sinh | cosh | tanh | atan | erf |
-    /// |---|---|---|---|---|---|---|---|---|---|---|
-    /// | value | 1/a | (1/value)/2 | cos | -sin | 1 + value² | cosh | sinh | 1 - value² | 1/(1 + a²) | 2 exp(-a²)/√π |
+    /// The derivative of `function` at `a`, where its value is `value`: the table of Lemma 15 in proofs/reduction.md.
+    /// Those of gamma and Ai are not known here, and come out undefined.
     fn slope(&mut self, function: Elementary, a: Id, value: Id) -> Id {
+        use Elementary::*;
         let (one, two) = (self.number(1), self.number(2));
         let node = match function {
-            Elementary::Exp => return value,
-            Elementary::Ln => Node::Div(one, a),
-            Elementary::Sqrt => Node::Div(self.build(Node::Div(one, value)), two),
-            Elementary::Sin => Node::Call(Elementary::Cos, a),
-            Elementary::Cos => Node::Neg(self.build(Node::Call(Elementary::Sin, a))),
-            Elementary::Tan => Node::Add(one, self.power(value, two)),
-            Elementary::Sinh => Node::Call(Elementary::Cosh, a),
-            Elementary::Cosh => Node::Call(Elementary::Sinh, a),
-            Elementary::Tanh => Node::Sub(one, self.power(value, two)),
-            Elementary::Atan => {
+            Exp => return value,
+            Expm1 => Node::Call(Exp, a),
+            Ln => Node::Div(one, a),
+            Log1p => Node::Div(one, self.build(Node::Add(one, a))),
+            Sqrt => Node::Div(self.build(Node::Div(one, value)), two),
+            Cbrt => {
+                let exponent = self.number(-2);
+                Node::Div(self.power(value, exponent), self.number(3))
+            }
+            Sin => Node::Call(Cos, a),
+            Cos => Node::Neg(self.build(Node::Call(Sin, a))),
+            Tan => Node::Add(one, self.power(value, two)),
+            Sinh => Node::Call(Cosh, a),
+            Cosh => Node::Call(Sinh, a),
+            Tanh => Node::Sub(one, self.power(value, two)),
+            Sech => Node::Mul(self.build(Node::Neg(value)), self.build(Node::Call(Tanh, a))),
+            Atan => {
                 let square = self.power(a, two);
                 Node::Div(one, self.build(Node::Add(one, square)))
             }
-            Elementary::Erf => {
-                let (pi, square) = (self.build(Node::Pi), self.power(a, two));
-                let (root, exponent) =
-                    (self.build(Node::Call(Elementary::Sqrt, pi)), self.build(Node::Neg(square)));
-                Node::Mul(self.build(Node::Div(two, root)), self.build(Node::Call(Elementary::Exp, exponent)))
+            Asin | Acos | Asinh => {
+                let square = self.power(a, two);
+                let radicand =
+                    if function == Asinh { Node::Add(one, square) } else { Node::Sub(one, square) };
+                let radicand = self.build(radicand);
+                let sign = self.number(if function == Acos { -1 } else { 1 });
+                Node::Div(sign, self.build(Node::Call(Sqrt, radicand)))
             }
+            Erf => {
+                let (pi, square) = (self.build(Node::Pi), self.power(a, two));
+                let (root, exponent) = (self.build(Node::Call(Sqrt, pi)), self.build(Node::Neg(square)));
+                Node::Mul(self.build(Node::Div(two, root)), self.build(Node::Call(Exp, exponent)))
+            }
+            Erfc => Node::Neg(self.slope(Erf, a, value)),
+            // C_n' = (C_(n-1) - C_(n+1))/2 for both kinds.
+            BesselJ(n) | BesselY(n) => {
+                let kind = if function == BesselJ(n) { BesselJ } else { BesselY };
+                let [below, above] = [n - 1, n + 1].map(|order| self.build(Node::Call(kind(order), a)));
+                Node::Div(self.build(Node::Sub(below, above)), two)
+            }
+            Gamma | AiryAi => Node::Div(one, self.number(0)),
         };
         self.build(node)
     }

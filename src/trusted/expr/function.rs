@@ -158,6 +158,10 @@ impl Scope for Names<'_> {
         &mut self.graph
     }
 
+    fn defines(&self, name: &str) -> bool {
+        self.variables.contains(&name) || self.definitions.contains_key(name)
+    }
+
     fn resolve(&mut self, reference: &Reference<'_>) -> Result<Id, InputError> {
         if let Some(index) = self.variables.iter().position(|name| *name == reference.name) {
             return reference.expect_plain().map(|()| self.graph.variable(index));
@@ -193,6 +197,7 @@ mod tests {
             ("12/x/2 - 1 - 1", 0.0),
             ("λ·x² − 2×x⁻¹·[x + 0]", 7.0),
             ("1.5e−1 * 20", 3.0),
+            ("sign(1 - x) + 10*sign(x) + 100*sign(x - 3)", 9.0),
             ("((-77.5)^2)^0.5", 77.5),
             ("abs(1 - x) + min(x, 1) + max(x, 10)", 13.0),
             ("if(x <= 3, 1, 0) + if(x < 3, 2, 0) + if(x >= 3, 4, 0) + if(x > 3, 8, 0)", 5.0),
@@ -204,7 +209,13 @@ mod tests {
 
     #[test]
     fn derivatives_agree_with_differences_and_blocks_with_points() {
-        let calls = super::super::lower::FUNCTIONS.map(|(name, _)| format!("{name}(x^2 + x/3)"));
+        let call = |name: &str| match name {
+            "gamma" | "airyai" => format!("{name}(0.3)*x"),
+            "besselj" | "bessely" => format!("{name}(3, 5*x)"),
+            "asec" | "acsc" | "acosh" | "acoth" => format!("{name}(1 + x^2 + x/3)"),
+            _ => format!("{name}(x^2 + x/3)"),
+        };
+        let calls = super::super::functions::FUNCTIONS.map(|(names, _)| call(names[0]));
         let others = ["x^1.5", "2^x", "x^x", "(1 + x)/(2 - x^3)", "x^-3", "abs(x - 2)*x"].map(String::from);
         let points: Vec<f64> = (0..600).map(|j| 0.3 + f64::from(j) / 2000.0).collect();
         for formula in calls.iter().chain(&others) {
@@ -227,6 +238,12 @@ mod tests {
             ("1 + hlaf", "f:1:5", "did you mean `half`"),
             ("sin(x", "f:1:6", "expected `)`"),
             ("2²^3", "f:1:2", "ambiguous"),
+            ("gamma(x)", "f:1:1", "must be a constant"),
+            ("besselj(0.5, x)", "f:1:9", "whole number"),
+            ("besseli(0, x)", "f:1:1", "the built-in functions are"),
+            ("erfi(x)", "f:1:1", "the built-in functions are"),
+            ("ArcSin(x)", "f:1:1", "did you mean `arcsin`"),
+            ("gamma*x", "f:1:1", "unknown name `gamma`"),
             ("loop", "loop:1:5", "in terms of itself"),
             ("half(x + 1)", "f:1:1", "not a function"),
             (&deep, "f:1:101", "limit"),

@@ -190,9 +190,7 @@ impl Graph {
         let has_domain = match node {
             Node::Div(_, divisor) => self.as_number(divisor).is_none_or(|number| *number == 0),
             Node::Powf(base, _) => self.as_number(base).is_none_or(|number| *number <= 0),
-            Node::Call(function, _) => {
-                matches!(function, Elementary::Ln | Elementary::Sqrt | Elementary::Tan)
-            }
+            Node::Call(function, _) => !function.is_total(),
             _ => false,
         };
         let constant = !matches!(node, Node::Variable(_)) && node.operands().all(|a| self.is_constant(a));

@@ -2,33 +2,19 @@
 
 use std::ops::Range;
 
+use super::functions::{FUNCTIONS, call, meaning};
 use super::{Graph, Id, Kind, Node, Syntax};
-use crate::trusted::input::{InputError, Text, suggestion};
+use crate::trusted::input::{InputError, Text, near_name, same_letters, suggestion};
 use crate::trusted::interval::Elementary;
 
-pub(super) const FUNCTIONS: [(&str, Elementary); 12] = [
-    ("exp", Elementary::Exp),
-    ("ln", Elementary::Ln),
-    ("log", Elementary::Ln),
-    ("sqrt", Elementary::Sqrt),
-    ("sin", Elementary::Sin),
-    ("cos", Elementary::Cos),
-    ("tan", Elementary::Tan),
-    ("sinh", Elementary::Sinh),
-    ("cosh", Elementary::Cosh),
-    ("tanh", Elementary::Tanh),
-    ("atan", Elementary::Atan),
-    ("erf", Elementary::Erf),
-];
-
 /// The functions that are not smooth, and their numbers of arguments.
-const PIECEWISE: [(&str, usize); 4] = [("abs", 1), ("min", 2), ("max", 2), ("if", 3)];
+const PIECEWISE: [(&str, usize); 5] = [("abs", 1), ("sign", 1), ("min", 2), ("max", 2), ("if", 3)];
 
-/// Whether every formula knows `name`, so that a user cannot define it.
+/// Whether a user cannot define `name`. This list never grows, since stored files may define any other name.
 pub(crate) fn is_reserved(name: &str) -> bool {
-    matches!(name, "pi" | "π")
-        || FUNCTIONS.iter().any(|(known, _)| *known == name)
-        || PIECEWISE.iter().any(|(known, _)| *known == name)
+    "pi π exp ln log sqrt sin cos tan sinh cosh tanh atan erf abs min max if"
+        .split(' ')
+        .any(|known| known == name)
 }
 
 /// One use of a name in a formula.
@@ -45,12 +31,20 @@ impl Reference<'_> {
         self.text.error_at(self.span.clone(), message)
     }
 
-    /// The error for a name that is none of `known`.
+    /// The error for a name that is none of `known`. A function is offered only if it has the same letters: `besseli`
+    /// is not a slip for `besselj`.
     pub(crate) fn unknown<'a>(&self, known: impl IntoIterator<Item = &'a str>) -> InputError {
-        let functions = FUNCTIONS.iter().map(|(name, _)| *name).filter(|_| self.arguments.is_some());
+        let piecewise = PIECEWISE.iter().map(|(name, _)| *name);
         let help = match self.name {
             "e" => Some("write Euler's number as exp(1), and its powers as exp(...)".to_owned()),
-            name => suggestion(name, known.into_iter().chain(functions)),
+            name if self.arguments.is_none() => suggestion(name, known),
+            name => {
+                let spellings = FUNCTIONS.iter().flat_map(|(names, _)| names.iter().copied());
+                let slips = spellings.chain(piecewise.clone()).filter(|other| same_letters(name, other));
+                let listed: Vec<_> = FUNCTIONS.iter().map(|(names, _)| names[0]).chain(piecewise).collect();
+                near_name(name, known.into_iter().chain(slips))
+                    .or_else(|| Some(format!("the built-in functions are {}", listed.join(", "))))
+            }
         };
         let name = self.span.start..self.span.start + self.name.len();
         self.text.error_at(name, format!("unknown name `{}`", self.name)).with_help(help)
@@ -81,10 +75,16 @@ impl Reference<'_> {
 
 /// The meaning of the names that are not [reserved](is_reserved).
 pub(crate) trait Scope {
-    /// Whether formulas must be smooth, which rules out `abs`, `min`, `max` and `if`.
+    /// Whether formulas must be smooth, which rules out `abs`, `sign`, `min`, `max` and `if`.
     const SMOOTH: bool;
 
+    /// Whether derivatives must exist as formulas, which leaves `gamma` and `airyai` to constants.
+    const NEEDS_DERIVATIVES: bool = true;
+
     fn graph(&mut self) -> &mut Graph;
+
+    /// Whether the user has given `name` a meaning, which then hides a built-in one that is not reserved.
+    fn defines(&self, name: &str) -> bool;
 
     fn resolve(&mut self, reference: &Reference<'_>) -> Result<Id, InputError>;
 }
@@ -115,7 +115,12 @@ pub(crate) fn lower<S: Scope>(scope: &mut S, text: &Text, syntax: &Syntax) -> Re
         Kind::Name { name, primes, arguments } => {
             let (arguments, span) = (arguments.as_deref(), syntax.span.clone());
             let reference = Reference { name, primes: *primes, arguments, text, span };
-            if is_reserved(name) { built_in(scope, &reference) } else { scope.resolve(&reference) }
+            let is_function = meaning(name).is_some() || PIECEWISE.iter().any(|(known, _)| known == name);
+            if is_reserved(name) || (is_function && arguments.is_some() && !scope.defines(name)) {
+                built_in(scope, &reference)
+            } else {
+                scope.resolve(&reference)
+            }
         }
     }
 }
@@ -161,12 +166,12 @@ fn product_in_normal_form(graph: &mut Graph, sign: char, left: Id, right: Id) ->
 }
 
 fn built_in<S: Scope>(scope: &mut S, reference: &Reference<'_>) -> Result<Id, InputError> {
-    let Reference { name, text, .. } = *reference;
+    let name = reference.name;
     if reference.primes > 0 {
         return Err(reference.error(format!("a prime cannot follow `{name}`")));
     }
-    let node = if let Some(&(_, function)) = FUNCTIONS.iter().find(|(known, _)| *known == name) {
-        Node::Call(function, lower(scope, text, &reference.expect_arguments(1)?[0])?)
+    let node = if let Some(meaning) = meaning(name) {
+        return call(scope, reference, meaning);
     } else if let Some(&(_, count)) = PIECEWISE.iter().find(|(known, _)| *known == name) {
         if S::SMOOTH {
             return Err(reference.error(format!("`{name}` is not smooth, and a proof needs smooth formulas")));
@@ -179,7 +184,7 @@ fn built_in<S: Scope>(scope: &mut S, reference: &Reference<'_>) -> Result<Id, In
     Ok(scope.graph().build(node))
 }
 
-/// The operands of [`Node::IfLess`] for `abs`, `min`, `max` or `if`.
+/// The operands of [`Node::IfLess`] for `abs`, `sign`, `min`, `max` or `if`.
 fn piecewise(
     scope: &mut impl Scope,
     call: &Reference<'_>,
@@ -199,6 +204,10 @@ fn piecewise(
         });
     }
     let a = value(&arguments[0])?;
+    if call.name == "sign" {
+        let [minus, zero, plus] = [-1, 0, 1].map(|sign| scope.graph().number(sign));
+        return Ok([a, zero, minus, scope.graph().build(Node::IfLess([zero, a, plus, zero]))]);
+    }
     let b = match arguments.get(1) {
         Some(second) => value(second)?,
         None => scope.graph().build(Node::Neg(a)),

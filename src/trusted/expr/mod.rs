@@ -7,6 +7,7 @@
 mod calculus;
 mod floats;
 mod function;
+mod functions;
 mod graph;
 mod lexer;
 mod lower;

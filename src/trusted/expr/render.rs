@@ -2,7 +2,7 @@
 
 use rug::Rational;
 
-use super::lower::FUNCTIONS;
+use super::functions::opening;
 use super::{Graph, Id, Node};
 use crate::trusted::interval::Decimal;
 
@@ -38,7 +38,6 @@ impl Writer<'_> {
         if self.visits > LONGEST {
             return;
         }
-        let call = |name: &str, a| (ATOM, format!("{name}("), vec![(a, SUM, ")".to_owned())]);
         let infix = |level, (a, left), sign: &str, (b, right)| {
             (level, String::new(), vec![(a, left, sign.to_owned()), (b, right, String::new())])
         };
@@ -70,9 +69,7 @@ impl Writer<'_> {
             (_, &Node::Div(a, b)) => infix(PRODUCT, (a, PRODUCT), "/", (b, POWER)),
             (_, &Node::Powf(a, b)) => infix(POWER, (a, ATOM), "^", (b, ATOM)),
             (_, &Node::Powi(a, n)) => (POWER, String::new(), vec![(a, ATOM, format!("^{n}"))]),
-            (_, &Node::Call(function, a)) => {
-                call(FUNCTIONS.iter().find(|(_, known)| *known == function).map_or("", |(name, _)| name), a)
-            }
+            (_, &Node::Call(function, a)) => (ATOM, opening(function), vec![(a, SUM, ")".to_owned())]),
         };
         let [open, close] = if level < needed { ["(", ")"] } else { ["", ""] };
         self.text += open;

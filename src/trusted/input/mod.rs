@@ -8,7 +8,7 @@ mod spreadsheet;
 mod table;
 
 pub use error::InputError;
-pub(crate) use names::{match_name, suggestion};
+pub(crate) use names::{match_name, near_name, same_letters, suggestion};
 pub(crate) use pasted::{MINUS_SIGNS, is_space};
 pub(crate) use source::{Source, Text};
 pub(crate) use spreadsheet::Spreadsheet;

@@ -12,21 +12,34 @@ pub(crate) fn match_name<'a>(typed: &str, known: impl IntoIterator<Item = &'a st
 
 /// Advice for an unknown name: the nearest known one, or else all of them if they are few.
 pub(crate) fn suggestion<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
-    const LONGEST_COMPARED: usize = 100;
     const MOST_LISTED: usize = 100;
     let known: Vec<_> = known.into_iter().collect();
+    let listed =
+        || (1..=MOST_LISTED).contains(&known.len()).then(|| format!("known here: {}", known.join(", ")));
+    near_name(typed, known.iter().copied()).or_else(listed)
+}
+
+/// Advice for an unknown name, if a known one is near it.
+pub(crate) fn near_name<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    const LONGEST_COMPARED: usize = 100;
     let folded: String = fold(typed).chars().take(LONGEST_COMPARED).collect();
     let length = folded.chars().count();
     let distance = |name: &str| strsim::osa_distance(&folded, &fold(name));
-    let nearest = known.iter().min_by_key(|name| distance(name))?;
+    let nearest = known.into_iter().min_by_key(|name| distance(name))?;
     let looks_the_same = distance(nearest) == 0 && nearest.to_lowercase() != typed.to_lowercase();
     if looks_the_same {
         return Some(format!("did you mean `{nearest}`? It is written with another form of the letter"));
     }
-    if distance(nearest) < length && distance(nearest) <= 1 + length / 4 {
-        return Some(format!("did you mean `{nearest}`?"));
-    }
-    (known.len() <= MOST_LISTED).then(|| format!("known here: {}", known.join(", ")))
+    (distance(nearest) < length && distance(nearest) <= 1 + length / 4)
+        .then(|| format!("did you mean `{nearest}`?"))
+}
+
+/// Whether two names differ only in the case and the order of their letters.
+pub(crate) fn same_letters(a: &str, b: &str) -> bool {
+    let [mut a, mut b] = [a, b].map(|name| fold(name).chars().collect::<Vec<_>>());
+    a.sort_unstable();
+    b.sort_unstable();
+    a == b
 }
 
 /// In lower case. By way of the capitals, the two forms of `μ`, `φ`, `ε` and `θ` become one.

@@ -10,14 +10,15 @@ use super::big::{down, up};
 use super::{BigInterval, Elementary, Enclosure, Real, Sealed};
 
 /// Beyond 2 to this power, reducing an angle costs too much, and a whole period is assumed instead.
-const LARGEST_REDUCED_EXPONENT: i32 = 1 << 16;
+pub(super) const LARGEST_REDUCED_EXPONENT: i32 = 1 << 16;
 
 impl BigInterval {
     /// | function | range |
     /// |---|---|
-    /// | exp, sinh, tanh, atan, erf | increasing on the whole line |
-    /// | ln, sqrt | increasing on `(0, inf)` and `[0, inf)` |
-    /// | cosh | increasing in the absolute value |
+    /// | exp, expm1, cbrt, sinh, tanh, atan, asinh, erf | increasing on the whole line |
+    /// | ln, log1p, sqrt, asin | increasing on `(0, inf)`, `(-1, inf)`, `[0, inf)` and `[-1, 1]` |
+    /// | erfc, acos | decreasing on the whole line and on `[-1, 1]` |
+    /// | cosh, sech | increasing and decreasing in the absolute value |
     /// | sin, cos | monotone between their extrema, which are multiples of π/2 |
     /// | tan | increasing between its poles, the odd multiples of π/2 |
     pub(super) fn elementary(&self, function: Elementary) -> Self {
@@ -38,7 +39,21 @@ impl BigInterval {
                 [_, false, _, false] => self.increasing(Float::tan_round),
                 _ => undefined(),
             },
-            Elementary::Ln | Elementary::Sqrt => undefined(),
+            Elementary::Expm1 => self.increasing(Float::exp_m1_round),
+            Elementary::Cbrt => self.increasing(Float::cbrt_round),
+            Elementary::Asinh => self.increasing(Float::asinh_round),
+            Elementary::Erfc => self.decreasing(Float::erfc_round),
+            Elementary::Sech => self.abs().decreasing(Float::sech_round),
+            Elementary::Log1p if self.lo > -1 => self.increasing(Float::ln_1p_round),
+            Elementary::Asin if self.abs().hi <= 1 => self.increasing(Float::asin_round),
+            Elementary::Acos if self.abs().hi <= 1 => self.decreasing(Float::acos_round),
+            Elementary::Gamma => self.gamma(),
+            Elementary::AiryAi => self.airy_ai(),
+            Elementary::BesselJ(order) => self.bessel_j(order),
+            Elementary::BesselY(order) => self.bessel_y(order),
+            Elementary::Ln | Elementary::Log1p | Elementary::Sqrt | Elementary::Asin | Elementary::Acos => {
+                undefined()
+            }
         }
     }
 
@@ -65,11 +80,15 @@ impl BigInterval {
         })
     }
 
-    fn increasing(&self, function: fn(&mut Float, Round) -> Ordering) -> Self {
+    pub(super) fn increasing(&self, function: fn(&mut Float, Round) -> Ordering) -> Self {
         let [mut lo, mut hi] = self.ends().map(Float::clone);
         function(&mut lo, Round::Down);
         function(&mut hi, Round::Up);
         Self::between(lo, hi)
+    }
+
+    fn decreasing(&self, function: fn(&mut Float, Round) -> Ordering) -> Self {
+        Self { lo: self.hi.clone(), hi: self.lo.clone() }.increasing(function)
     }
 
     /// The range of the sine or the cosine, whose maxima lie at `peak` quarter turns modulo 4.

@@ -100,6 +100,17 @@ impl Sealed for Jet {
             Elementary::Tanh => 1.0 - a.tanh().powi(2),
             Elementary::Atan => 1.0 / (1.0 + a.powi(2)),
             Elementary::Erf => (-a.powi(2)).exp() * Self::from(2.0 / Interval::pi().sqrt()),
+            Elementary::Erfc => (-a.powi(2)).exp() * Self::from(-2.0 / Interval::pi().sqrt()),
+            Elementary::Expm1 => a.exp(),
+            Elementary::Log1p => 1.0 / (1.0 + a),
+            Elementary::Cbrt => a.apply(function).powi(-2) / 3.0,
+            Elementary::Asin => 1.0 / (1.0 - a.powi(2)).sqrt(),
+            Elementary::Acos => -1.0 / (1.0 - a.powi(2)).sqrt(),
+            Elementary::Asinh => 1.0 / (1.0 + a.powi(2)).sqrt(),
+            Elementary::Sech => -a.apply(function) * a.tanh(),
+            Elementary::Gamma | Elementary::AiryAi | Elementary::BesselJ(_) | Elementary::BesselY(_) => {
+                Interval::UNDEFINED.into()
+            }
         };
         let rate = Self { terms: (1..self.terms.len()).map(|k| self.terms[k] * k as f64).collect(), known };
         let derivative = slope * rate;
@@ -165,6 +176,14 @@ mod tests {
         assert_terms(&x.tanh(), &[0.0, 1.0, 0.0, -1.0 / 3.0, 0.0, 2.0 / 15.0]);
         assert_terms(&x.atan(), &[0.0, 1.0, 0.0, -1.0 / 3.0, 0.0, 0.2]);
         assert_terms(&x.erf(), &[0.0, gauss, 0.0, -gauss / 3.0, 0.0, gauss / 10.0]);
+        assert_terms(&x.apply(Elementary::Erfc), &[1.0, -gauss, 0.0, gauss / 3.0]);
+        assert_terms(&x.apply(Elementary::Expm1), &[0.0, 1.0, 0.5, 1.0 / 6.0]);
+        assert_terms(&x.apply(Elementary::Log1p), &[0.0, 1.0, -0.5, 1.0 / 3.0]);
+        assert_terms(&(&x - 1.0).apply(Elementary::Cbrt), &[-1.0, 1.0 / 3.0, 1.0 / 9.0, 5.0 / 81.0]);
+        assert_terms(&x.apply(Elementary::Asin), &[0.0, 1.0, 0.0, 1.0 / 6.0, 0.0, 0.075]);
+        assert_terms(&x.apply(Elementary::Acos), &[std::f64::consts::FRAC_PI_2, -1.0, 0.0, -1.0 / 6.0]);
+        assert_terms(&x.apply(Elementary::Asinh), &[0.0, 1.0, 0.0, -1.0 / 6.0, 0.0, 0.075]);
+        assert_terms(&x.apply(Elementary::Sech), &[1.0, 0.0, -0.5, 0.0, 5.0 / 24.0]);
         assert_terms(&(1.0 - &x).powi(-3), &[1.0, 3.0, 6.0, 10.0, 15.0, 21.0]);
         assert_terms(&(&x + 1.0).powf(&x), &[1.0, 0.0, 1.0, -0.5, 5.0 / 6.0, -0.75]);
     }

@@ -24,6 +24,7 @@ mod jet;
 mod matrix;
 mod midrad;
 mod real;
+mod special;
 mod upper;
 
 pub use big::BigInterval;

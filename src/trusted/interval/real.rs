@@ -5,10 +5,12 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use rug::Float;
 
+use super::BigInterval;
+
 pub(crate) use private::{Elementary, Sealed};
 
 mod private {
-    /// The smooth functions of one variable that formulas know.
+    /// The primitive functions of one variable. Each is analytic wherever it and its derivative are defined.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
     pub enum Elementary {
         Exp,
@@ -22,6 +24,26 @@ mod private {
         Tanh,
         Atan,
         Erf,
+        Expm1,
+        Log1p,
+        Cbrt,
+        Asin,
+        Acos,
+        Sech,
+        Asinh,
+        Erfc,
+        Gamma,
+        AiryAi,
+        BesselJ(i32),
+        BesselY(i32),
+    }
+
+    impl Elementary {
+        /// Whether it is defined on the whole line.
+        pub(crate) fn is_total(self) -> bool {
+            use Elementary::*;
+            !matches!(self, Ln | Log1p | Sqrt | Tan | Asin | Acos | Gamma | BesselY(_))
+        }
     }
 
     /// The part of [`Real`](super::Real) that only this crate calls or implements.
@@ -136,6 +158,17 @@ impl Sealed for f64 {
             Elementary::Tanh => f64::tanh(x),
             Elementary::Atan => f64::atan(x),
             Elementary::Erf => Float::with_val(53, x).erf().to_f64(),
+            Elementary::Expm1 => f64::exp_m1(x),
+            Elementary::Log1p => f64::ln_1p(x),
+            Elementary::Cbrt => f64::cbrt(x),
+            Elementary::Asin => f64::asin(x),
+            Elementary::Acos => f64::acos(x),
+            Elementary::Sech => 1.0 / f64::cosh(x),
+            Elementary::Asinh => f64::asinh(x),
+            Elementary::Erfc => Float::with_val(53, x).erfc().to_f64(),
+            Elementary::Gamma | Elementary::AiryAi | Elementary::BesselJ(_) | Elementary::BesselY(_) => {
+                BigInterval::around(x, 64).apply(function).centre().to_f64()
+            }
         }
     }
 
