@@ -12,6 +12,7 @@ mod mesh;
 mod new;
 mod outcome;
 mod run;
+mod run_audit;
 mod schemes;
 mod subject;
 mod sweep;

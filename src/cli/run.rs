@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::case::CaseArguments;
-use super::{Failure, Outcome, print};
+use super::{Failure, Outcome, print, run_audit};
 use crate::report::{Progress, Table, WriteError, file, rounded};
 use crate::schemes::simulation::Simulation;
 use crate::trusted::input::InputError;
@@ -14,7 +14,7 @@ use crate::trusted::input::InputError;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   certiflux new carbonation > case.toml
-  certiflux run case.toml --out results
+  certiflux run case.toml --out results --audit
   certiflux run case.toml --out results --set mesh.cells=400 --set time.end=100 --resume")]
 pub(super) struct Arguments {
     #[command(flatten)]
@@ -25,6 +25,9 @@ pub(super) struct Arguments {
     /// Go on from the checkpoint in that folder, if there is one
     #[arg(long)]
     resume: bool,
+    /// Check the scheme's claims on every step, and say which apply to this run
+    #[arg(long)]
+    audit: bool,
     /// The time between checkpoints
     #[arg(long, value_name = "SECONDS", default_value_t = 30.0)]
     checkpoint_every: f64,
@@ -42,6 +45,9 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     let resumes = arguments.resume && checkpoint.exists();
     let mut simulation =
         if resumes { Simulation::resume(&case, &checkpoint)? } else { Simulation::new(&case)? };
+    if arguments.audit {
+        simulation = simulation.audited();
+    }
     file::prepare_folder(&arguments.out).map_err(unwritable)?;
 
     if resumes {
@@ -69,6 +75,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
 
     simulation.write(&arguments.out)?;
     if let Err(Failure::Stopped(cause)) = outcome {
+        _ = run_audit::report(simulation.audit());
         return Err(Failure::Stopped(format!(
             "{cause}\nThe last good state is in {}.",
             arguments.out.display()
@@ -76,7 +83,8 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     }
     // A short run never wrote one.
     _ = fs::remove_file(&checkpoint);
-    print(format!("{}, after {} steps\n\n{}", simulation.title(), simulation.steps(), figures(&simulation)))
+    print(format!("{}, after {} steps\n\n{}", simulation.title(), simulation.steps(), figures(&simulation)))?;
+    run_audit::report(simulation.audit())
 }
 
 /// Steps to the end, showing progress and each warning once, and calls `between` after every step but the last.

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::{Outcome, print};
 use crate::report::Table;
 use crate::schemes::models::{self, Model, Scheme};
-use crate::schemes::property::{Claim, Status};
+use crate::schemes::property::{Claim, Property, Status};
 use crate::trusted::input::InputError;
 
 const INTRODUCTION: &str = "\
@@ -13,8 +13,11 @@ const INTRODUCTION: &str = "\
 
 `certiflux schemes --markdown > docs/schemes.md` writes this page from the catalogue.
 
-Each cell gives the status of the scheme's [claims](audit.md) on that property. Where it gives two, one form
-of the property holds and another does not. `certiflux schemes MODEL` prints the statements and their hypotheses.";
+Each cell gives the scheme's headline [claim](audit.md) on that property: its status and its main condition.
+`certiflux schemes MODEL` prints every claim, with all its hypotheses and the place of its proof.";
+
+const FOOTNOTE: &str = "These are the headline claims, each with its main condition. \
+                        `certiflux schemes MODEL` prints every claim in full.";
 
 /// List the models, their schemes, and what each scheme preserves
 #[derive(clap::Args)]
@@ -42,16 +45,20 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
     let section = |entries: &[Entry]| {
         let (name, summary) = (entries[0].0.name(), entries[0].0.summary());
         if arguments.markdown {
-            format!("## [{name}](models/{name}.md): {summary}\n\n{}", table(entries).markdown().trim_end())
+            format!(
+                "## [{name}](models/{name}.md): {summary}\n\n{}",
+                manual_table(entries).markdown().trim_end()
+            )
         } else if arguments.selection.is_some() {
             format!("{name}: {summary}{}", entries.iter().map(|entry| details(entry.1)).collect::<String>())
         } else {
-            format!("{name}: {summary}\n{}", table(entries))
+            format!("{name}: {summary}\n{}", overview(entries))
         }
     };
     let sections = entries.chunk_by(|a, b| a.0.name() == b.0.name()).map(section);
     let introduction = arguments.markdown.then(|| INTRODUCTION.to_owned());
-    print(introduction.into_iter().chain(sections).collect::<Vec<_>>().join("\n\n"))
+    let footnote = (!arguments.markdown && arguments.selection.is_none()).then(|| FOOTNOTE.to_owned());
+    print(introduction.into_iter().chain(sections).chain(footnote).collect::<Vec<_>>().join("\n\n"))
 }
 
 /// The schemes that `MODEL` or `MODEL/SCHEME` names, or all of them.
@@ -68,41 +75,94 @@ pub(super) fn select(selection: Option<&str>) -> Result<Vec<Entry>, InputError> 
 }
 
 pub(super) fn scheme_json((model, scheme): Entry, claims: Vec<Value>) -> Value {
-    json!({"model": model.name(), "scheme": scheme.name(), "summary": scheme.summary(), "source": scheme.source(), "claims": claims})
+    json!({
+        "model": model.name(),
+        "scheme": scheme.name(),
+        "summary": scheme.summary(),
+        "use_for": scheme.use_for(),
+        "source": scheme.source(),
+        "claims": claims,
+    })
 }
 
 pub(super) fn claim_json(claim: &Claim) -> Value {
-    json!({"property": claim.property().name(), "status": claim.status().name(), "statement": claim.statement()})
+    let mut json = json!({
+        "property": claim.property().name(),
+        "status": claim.status().name(),
+        "statement": claim.statement(),
+        "hypotheses": claim.hypotheses(),
+        "headline": claim.is_headline(),
+    });
+    if let Some(proof) = claim.proof() {
+        json["proof"] = json!(proof);
+    }
+    json
 }
 
-/// The schemes of one model, against the properties that any of them has a claim on.
-fn table(entries: &[Entry]) -> Table {
+/// The properties that any of these schemes has a claim on.
+fn properties(entries: &[Entry]) -> Vec<Property> {
     let mut properties = Scheme::REQUIRED.to_vec();
     for claim in entries.iter().flat_map(|entry| entry.1.claims()) {
         if !properties.contains(&claim.property()) {
             properties.push(claim.property());
         }
     }
-    let mut table =
-        Table::new(["scheme"].into_iter().chain(properties.iter().map(|property| property.name())));
+    properties
+}
+
+/// The status of a headline claim, then its main condition as `shown`. A claim that fails has none to meet.
+fn cell(scheme: &Scheme, property: Property, shown: impl FnOnce(&'static str) -> String) -> String {
+    let Some(claim) = scheme.headline(property) else { return String::new() };
+    let condition = claim.hypotheses().first().copied().filter(|_| claim.status() != Status::Fails);
+    format!("{}{}", claim.status().name(), condition.map_or(String::new(), shown))
+}
+
+/// The schemes of one model against their properties, for the manual.
+fn manual_table(entries: &[Entry]) -> Table {
+    let properties = properties(entries);
+    let names = properties.iter().map(|property| property.name());
+    let mut table = Table::new(["scheme", "use for"].into_iter().chain(names));
     for (_, scheme) in entries {
-        let statuses = properties.iter().map(|&property| {
-            let has = |status: &Status| {
-                scheme.claims().iter().any(|claim| claim.property() == property && claim.status() == *status)
-            };
-            [Status::Proved, Status::Observed, Status::Fails]
-                .into_iter()
-                .filter(has)
-                .map(Status::name)
-                .collect::<Vec<_>>()
-                .join(", ")
-        });
-        table.row([scheme.name().to_owned()].into_iter().chain(statuses));
+        let cells = properties.iter().map(|&property| cell(scheme, property, |text| format!(" if {text}")));
+        table.row([scheme.name(), scheme.use_for()].map(String::from).into_iter().chain(cells));
     }
     table
 }
 
+/// The same for a terminal, which has room for the conditions and the uses only below the table.
+fn overview(entries: &[Entry]) -> String {
+    let properties = properties(entries);
+    let mut table =
+        Table::new(["scheme"].into_iter().chain(properties.iter().map(|property| property.name())));
+    let (mut uses, mut conditions) = (Table::new(["scheme", "use for"]), Vec::new());
+    let mut numbered = |text| {
+        let place = conditions.iter().position(|&known| known == text).unwrap_or_else(|| {
+            conditions.push(text);
+            conditions.len() - 1
+        });
+        format!(" ({})", place + 1)
+    };
+    for (_, scheme) in entries {
+        let cells = properties.iter().map(|&property| cell(scheme, property, &mut numbered));
+        table.row([scheme.name().to_owned()].into_iter().chain(cells));
+        uses.row([scheme.name(), scheme.use_for()]);
+    }
+    let notes: String =
+        (1..).zip(conditions).map(|(number, text)| format!("  ({number}) if {text}\n")).collect();
+    format!("{table}{notes}{uses}")
+}
+
 fn details(scheme: &Scheme) -> String {
-    let claims: String = scheme.claims().iter().map(|claim| format!("\n  {claim}")).collect();
-    format!("\n\n{}: {}\n  source: {}{claims}", scheme.name(), scheme.summary(), scheme.source())
+    let line = |claim: &Claim| {
+        let proof = claim.proof().map_or(String::new(), |proof| format!("\n      proof: {proof}"));
+        format!("\n  {} {claim}{proof}", if claim.is_headline() { '*' } else { ' ' })
+    };
+    format!(
+        "\n\n{}: {}\n  use for: {}\n  source: {}\n  claims, with * on the headlines:{}",
+        scheme.name(),
+        scheme.summary(),
+        scheme.use_for(),
+        scheme.source(),
+        scheme.claims().iter().map(line).collect::<String>()
+    )
 }

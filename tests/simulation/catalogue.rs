@@ -2,10 +2,37 @@
 
 use std::fs;
 
-use certiflux::models::catalogue;
+use certiflux::models::{Model, catalogue};
+use certiflux::property::Status;
 use certiflux::simulation::{Case, Simulation};
 
-use crate::support::{certiflux, path, run, template};
+use crate::support::{certiflux, path, run, start, template};
+
+/// The models whose claims do not yet have their proofs, headlines and hypotheses.
+const UNCONVERTED: &[&str] = &[
+    "balance-law",
+    "balance-law-2d",
+    "ballistic-diode",
+    "bgk",
+    "carbonation",
+    "convection-diffusion",
+    "dpcm",
+    "drift-diffusion",
+    "euler-boltzmann",
+    "jin-xin",
+    "kerr-debye",
+    "kinetic-semiconductor",
+    "linear-waves",
+    "quantum-spin-2d",
+    "radiative-transfer",
+    "reacting-gas",
+    "spin-drift-diffusion",
+    "triangular",
+];
+
+fn converted() -> impl Iterator<Item = &'static Model> {
+    catalogue().iter().filter(|model| !UNCONVERTED.contains(&model.name()))
+}
 
 fn audit(arguments: &[&str]) {
     let output = certiflux().arg("audit").args(arguments).output().unwrap();
@@ -22,6 +49,91 @@ fn every_claim_stands() {
 #[ignore = "slow"]
 fn every_claim_stands_on_a_fresh_seed() {
     audit(&["--cases", "10000"]);
+}
+
+/// Whether `FILE#anchor` names a heading, with the anchors that GitHub gives.
+fn is_section(link: &str) -> bool {
+    let anchor = |heading: &str| {
+        let kept = heading.trim().chars().filter(|&c| c.is_alphanumeric() || " -_".contains(c));
+        kept.collect::<String>().to_lowercase().replace(' ', "-")
+    };
+    link.split_once('#').is_some_and(|(file, wanted)| {
+        let page = fs::read_to_string(path(file)).unwrap_or_default();
+        page.lines().any(|line| line.starts_with('#') && anchor(line.trim_start_matches('#')) == wanted)
+    })
+}
+
+#[test]
+fn no_link_to_a_proof_is_dead() {
+    assert!(!is_section("proofs/schemes/lemmas.md#m-matrix") && !is_section("proofs/schemes/lemmas.md"));
+    let claims = catalogue().iter().flat_map(Model::schemes).flat_map(|scheme| scheme.claims());
+    for proof in claims.filter_map(|claim| claim.proof()) {
+        assert!(is_section(proof), "{proof}");
+    }
+    for file in fs::read_dir(path("proofs/schemes")).unwrap().map(Result::unwrap) {
+        let (name, page) =
+            (file.file_name().into_string().unwrap(), fs::read_to_string(file.path()).unwrap());
+        let targets = page.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+        for target in targets.filter(|target| target.contains('#') && !target.starts_with("http")) {
+            let own = if target.starts_with('#') { name.as_str() } else { "" };
+            assert!(is_section(&format!("proofs/schemes/{own}{target}")), "{name}: {target}");
+        }
+    }
+}
+
+#[test]
+fn every_scheme_has_its_use_its_headlines_and_its_proofs() {
+    for (model, scheme) in
+        converted().flat_map(|model| model.schemes().iter().map(move |scheme| (model, scheme)))
+    {
+        let name = format!("{}/{}", model.name(), scheme.name());
+        assert!(!scheme.use_for().is_empty(), "{name} has no `use_for`");
+        for claim in scheme.claims() {
+            assert_eq!(claim.proof().is_some(), claim.status() == Status::Proved, "{name}: {claim}");
+            assert_eq!(
+                claim.statement().starts_with("no guarantee"),
+                claim.status() == Status::Fails,
+                "{claim}"
+            );
+            let rivals = scheme.claims().iter().filter(|other| other.property() == claim.property());
+            assert_eq!(rivals.filter(|other| other.is_headline()).count(), 1, "headlines of {name}: {claim}");
+        }
+    }
+}
+
+#[test]
+fn every_template_has_claims_that_apply_and_hold() {
+    for model in converted() {
+        let mut simulation = start(&template(model.name())).audited();
+        simulation.run().unwrap();
+        assert!(simulation.audit().iter().any(|record| record.applies()), "{}", model.name());
+        assert_unrefuted(&simulation);
+    }
+}
+
+/// This also finds a check that changes the scheme's parameters.
+#[test]
+fn an_audit_of_any_scheme_finds_no_fault_and_changes_no_bit() {
+    for (model, scheme) in
+        converted().flat_map(|model| model.schemes().iter().map(move |scheme| (model, scheme)))
+    {
+        let case = template(model.name()).set("scheme", scheme.name());
+        // A scheme may not apply to its model's template.
+        let Ok(plain) = Simulation::new(&case) else { continue };
+        let [plain, audited] = [plain, start(&case).audited()].map(|mut simulation| {
+            (0..5).for_each(|_| _ = simulation.step());
+            assert_unrefuted(&simulation);
+            format!("{:?}", simulation.solution().fields().collect::<Vec<_>>())
+        });
+        assert!(plain == audited, "{}/{}", model.name(), scheme.name());
+    }
+}
+
+#[track_caller]
+fn assert_unrefuted(simulation: &Simulation) {
+    for record in simulation.audit() {
+        assert!(!record.is_refuted(), "{simulation:?}: {record:?}");
+    }
 }
 
 #[test]

@@ -23,5 +23,6 @@ mod meshes;
 mod quantum_spin;
 mod radiative_transfer;
 mod reacting_gas;
+mod run_audit;
 mod spin_drift_diffusion;
 mod triangular;

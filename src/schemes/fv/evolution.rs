@@ -1,5 +1,7 @@
 //! What the time loop asks of a scheme.
 
+use std::any::Any;
+
 use super::{Failure, Solution};
 
 /// A scheme on its mesh, with its parameters, boundary data and scratch memory, but without its state.
@@ -7,7 +9,7 @@ use super::{Failure, Solution};
 /// The state is one list of numbers, laid out as the scheme likes, and the time loop owns it. Whatever a step
 /// needs from earlier steps belongs in it: that is what lets the loop retry a step, keep the last good
 /// state, and resume from a checkpoint with the same bits.
-pub(crate) trait Evolution: Send {
+pub(crate) trait Evolution: Any + Send {
     /// Writes every entry of `new`, the state at `time + dt`. The loop itself looks for values that are not finite.
     fn step(&mut self, old: &[f64], new: &mut [f64], time: f64, dt: f64) -> Result<(), Failure>;
 

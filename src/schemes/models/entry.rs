@@ -45,10 +45,29 @@ impl Model {
 
 type Builder = dyn Fn(&Reader) -> Result<Setup, InputError> + Send + Sync;
 
+/// One of the schemes of a [`Scheme::family`].
+#[derive(Clone, Copy)]
+pub(super) struct Member<M> {
+    pub name: &'static str,
+    /// What the scheme is.
+    pub summary: &'static str,
+    /// When to choose it, in a few words.
+    pub use_for: &'static str,
+    pub method: M,
+}
+
+/// For the models that do not yet say what their schemes are for.
+impl<M> From<(&'static str, &'static str, M)> for Member<M> {
+    fn from((name, summary, method): (&'static str, &'static str, M)) -> Self {
+        Self { name, summary, use_for: "", method }
+    }
+}
+
 /// A scheme, with its source and its claims.
 pub struct Scheme {
     name: &'static str,
     summary: &'static str,
+    use_for: &'static str,
     source: &'static str,
     claims: Vec<Claim>,
     pub(crate) build: Box<Builder>,
@@ -59,21 +78,22 @@ impl Scheme {
     pub(crate) const REQUIRED: [Property; 3] =
         [Property::Entropy, Property::Positivity, Property::WellBalanced];
 
-    /// The schemes of one `source` that differ by their method: each is given as its name, its summary and that.
+    /// The schemes of one `source` that differ by their method.
     pub(super) fn family<M: Copy + Send + Sync + 'static>(
         source: &'static str,
         claims: fn(M) -> Vec<Claim>,
         read: fn(&Reader, M) -> Result<Setup, InputError>,
-        members: &[(&'static str, &'static str, M)],
+        members: &[impl Into<Member<M>> + Copy],
     ) -> Vec<Self> {
-        let scheme = |&(name, summary, method)| Self {
+        let scheme = |Member { name, summary, use_for, method }| Self {
             name,
             summary,
+            use_for,
             source,
-            claims: claims(method),
+            claims: Claim::catalogued(claims(method)),
             build: Box::new(move |case| read(case, method)),
         };
-        members.iter().map(scheme).collect()
+        members.iter().map(|&member| scheme(member.into())).collect()
     }
 
     /// The name by which a case asks for the scheme.
@@ -86,6 +106,11 @@ impl Scheme {
         self.summary
     }
 
+    /// When to choose the scheme, in a line.
+    pub fn use_for(&self) -> &'static str {
+        self.use_for
+    }
+
     /// The authors, title and year of the paper that proposes the scheme, or compares with it.
     pub fn source(&self) -> &str {
         self.source
@@ -94,6 +119,12 @@ impl Scheme {
     /// What is claimed of the scheme: at least on entropy, positivity and well-balancedness.
     pub fn claims(&self) -> &[Claim] {
         &self.claims
+    }
+
+    /// The claim that stands for a `property` in the table of schemes.
+    pub fn headline(&self, property: Property) -> Option<&Claim> {
+        let claims = self.claims.iter().filter(|claim| claim.property() == property);
+        claims.min_by_key(|claim| !claim.is_headline())
     }
 
     /// The required properties that have no claim. An audit refuses a scheme with any.

@@ -25,6 +25,7 @@ mod semiconductor;
 
 use std::sync::LazyLock;
 
+use entry::Member;
 pub(crate) use entry::Setup;
 pub use entry::{Model, Scheme};
 

@@ -1,8 +1,27 @@
 //! What the trials of every model share.
 
 use crate::schemes::fv::functional::extent;
-use crate::schemes::fv::{Evolution, Failure};
-use crate::schemes::property::{Check, Step, Sum};
+use crate::schemes::fv::{End, Ends, Evolution, Failure, Profile};
+use crate::schemes::property::{Check, Draw, Step, Sum};
+
+/// Any ends of an interval, recorded as `left` and `right`: 0 for periodic, which takes both, 1 for outflow, 2 for
+/// the values that `given` draws, and 3 for a wall, if the model has `walls`.
+pub(super) fn any_ends(
+    draw: &mut Draw,
+    walls: bool,
+    mut given: impl FnMut(&mut Draw) -> Vec<Profile>,
+) -> Ends {
+    let mut end = |draw: &mut Draw, name, first| match draw.count(name, first..=2 + usize::from(walls)) {
+        0 => End::Periodic,
+        1 => End::Outflow,
+        2 => End::Given(given(draw)),
+        _ => End::Wall,
+    };
+    match end(draw, "left", 0) {
+        End::Periodic => Ends::PERIODIC,
+        left => Ends { left, right: end(draw, "right", 1) },
+    }
+}
 
 /// The step of Courant number 1 from `state`. It is NaN, which no check passes, if the scheme has no such number.
 pub(super) fn unit_step(scheme: &mut dyn Evolution, state: &[f64]) -> f64 {

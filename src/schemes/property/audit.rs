@@ -5,10 +5,10 @@ use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 
-use proptest::test_runner::{Config, RngAlgorithm, TestCaseError, TestRng, TestRunner};
+use proptest::test_runner::{Config, TestCaseError, TestRunner};
 
-use super::draw::{Source, Tape};
-use super::shrink::Cases;
+use super::draw::{Source, Tape, random_numbers};
+use super::shrink::Tapes;
 use super::{Check, Claim, Draw, Status};
 
 /// An audit may discard this many cases more than it counts, so that a short one does not fail by chance.
@@ -67,13 +67,11 @@ impl Audit {
             failure_persistence: None,
             ..Config::default()
         };
-        let mut seed = [0; 32];
-        seed[..8].copy_from_slice(&self.seed.to_le_bytes());
-        let mut runner = TestRunner::new_with_rng(config, TestRng::from_seed(RngAlgorithm::ChaCha, &seed));
+        let mut runner = TestRunner::new_with_rng(config, random_numbers(self.seed));
 
         let failing = Rc::new(RefCell::new(Tape::default()));
         let search = RefCell::new(Search { verdict, rejected: 0, trivial: 0, objected: false });
-        let outcome = runner.run(&Cases { failing: failing.clone() }, |source| {
+        let outcome = runner.run(&Tapes { failing: failing.clone() }, |source| {
             let (result, drawn) = attempt(claim, source);
             let judged = search.borrow_mut().judge(result);
             if matches!(judged, Err(TestCaseError::Fail(_))) {
@@ -131,7 +129,7 @@ impl Search {
 }
 
 fn attempt(claim: &Claim, source: Source) -> (Result<Check, String>, Tape) {
-    let mut draw = Draw::new(source);
+    let mut draw = Draw::new(source, claim);
     let result = match catch_unwind(AssertUnwindSafe(|| (claim.trial)(&mut draw))) {
         Ok(result) => result.map_err(|error| format!("the trial stopped: {error}")),
         Err(_) => Err("the trial panicked".into()),

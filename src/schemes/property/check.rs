@@ -25,13 +25,22 @@ pub struct Check {
 struct Finding {
     /// What has happened if the excess is positive, such as "the entropy grows".
     fault: String,
-    index: Option<usize>,
+    /// The worst entry of a list, and the length of that list.
+    index: Option<(usize, usize)>,
+    cell: Option<usize>,
     excess: f64,
     scale: f64,
     tolerance: Option<f64>,
 }
 
 impl Finding {
+    fn describe(&self) -> String {
+        match self.excess.is_finite() {
+            true => format!("{} by {:.4e} (terms of size {:.1e})", self.fault, self.excess, self.scale),
+            false => self.fault.clone(),
+        }
+    }
+
     fn margin(&self) -> f64 {
         if !(self.excess.is_finite() && self.scale.is_finite()) {
             -1.0
@@ -138,6 +147,12 @@ impl Check {
         self
     }
 
+    /// Gives the cell that each entry of the checked lists belongs to. A list with one entry for each cell needs none.
+    pub(crate) fn in_cells(mut self, cell: impl Fn(usize) -> usize) -> Self {
+        self.findings.iter_mut().for_each(|finding| finding.cell = finding.index.map(|(i, _)| cell(i)));
+        self
+    }
+
     /// Whether the case is within the hypotheses and every inequality holds.
     pub fn holds(&self) -> bool {
         !self.rejected && self.findings.iter().all(Finding::holds)
@@ -159,14 +174,15 @@ impl Check {
     /// The first inequality that does not hold, in words.
     pub(super) fn objection(&self) -> Option<String> {
         let finding = self.findings.iter().find(|finding| !finding.holds())?;
-        let mut text = finding.fault.clone();
-        if finding.excess.is_finite() {
-            text += &format!(" by {:.4e} (terms of size {:.1e})", finding.excess, finding.scale);
-        }
-        if let Some(index) = finding.index {
-            text += &format!(" at index {index}");
-        }
-        Some(text)
+        let place = finding.index.map_or(String::new(), |(index, _)| format!(" at index {index}"));
+        Some(finding.describe() + &place)
+    }
+
+    /// The same for a step on so many `cells`: the words, and the cell if it is known.
+    pub(super) fn fault_and_cell(&self, cells: usize) -> Option<(String, Option<usize>)> {
+        let finding = self.findings.iter().find(|finding| !finding.holds())?;
+        let own = finding.index.and_then(|(index, len)| (len == cells).then_some(index));
+        Some((finding.describe(), finding.cell.or(own)))
     }
 
     pub(super) fn trivial_if(mut self, trivial: bool) -> Self {
@@ -189,22 +205,23 @@ impl Check {
     }
 
     /// Rounding in one cell reaches its neighbours, so all the cells share the largest scale.
-    pub(super) fn none_positive(fault: String, sums: &mut dyn Iterator<Item = Sum>) -> Self {
+    pub(super) fn none_positive(fault: String, sums: &mut dyn ExactSizeIterator<Item = Sum>) -> Self {
+        let len = sums.len();
         let (mut worst, mut excess, mut scale) = (None, 0.0, 0.0_f64);
         for (index, sum) in sums.enumerate() {
             if !(sum.value.is_finite() && sum.magnitude.is_finite()) {
-                return Self::found("a value is not finite".into(), Some(index), f64::NAN, 1.0);
+                return Self::found("a value is not finite".into(), Some((index, len)), f64::NAN, 1.0);
             }
             if worst.is_none() || sum.value > excess {
-                (worst, excess) = (Some(index), sum.value);
+                (worst, excess) = (Some((index, len)), sum.value);
             }
             scale = scale.max(sum.magnitude);
         }
         Self::found(fault, worst, excess, scale)
     }
 
-    fn found(fault: String, index: Option<usize>, excess: f64, scale: f64) -> Self {
-        let findings = vec![Finding { fault, index, excess, scale, tolerance: None }];
+    fn found(fault: String, index: Option<(usize, usize)>, excess: f64, scale: f64) -> Self {
+        let findings = vec![Finding { fault, index, cell: None, excess, scale, tolerance: None }];
         Self { findings, rejected: false, trivial: scale == 0.0 }
     }
 }

@@ -3,6 +3,7 @@
 use std::error::Error;
 use std::fmt;
 
+use super::cases::OnRuns;
 use super::{Check, Draw};
 
 /// What a trial returns. An error, such as a failed solve, fails the audit whatever the claim's status.
@@ -76,8 +77,12 @@ pub struct Claim {
     property: Property,
     status: Status,
     statement: String,
+    hypotheses: Vec<&'static str>,
+    proof: Option<String>,
+    headline: bool,
     pub(super) counterexample: String,
     pub(super) trial: Box<TrialFunction>,
+    pub(super) on_runs: Option<Box<dyn OnRuns>>,
     pub(super) cost: u32,
 }
 
@@ -125,18 +130,59 @@ impl Claim {
             property,
             status,
             statement: statement.into(),
+            hypotheses: Vec::new(),
+            proof: None,
+            headline: false,
             counterexample: counterexample.into(),
             trial,
+            on_runs: None,
             cost: 1,
         }
     }
 
-    /// The same claim with the status "fails", if this variant of a scheme has a `counterexample` to it.
+    pub(super) fn assuming(self, hypotheses: Vec<&'static str>) -> Self {
+        Self { hypotheses, ..self }
+    }
+
+    /// The same claim as a theorem. The `section` is `FILE.md#anchor`, in proofs/schemes.
+    pub(crate) fn proved_in(self, section: &str) -> Self {
+        Self { status: Status::Proved, proof: Some(format!("proofs/schemes/{section}")), ..self }
+    }
+
+    /// The same claim with the status "fails". The `counterexample` is as for [`Claim::fails`].
+    pub(crate) fn refuted_by(self, counterexample: &str) -> Self {
+        Self { status: Status::Fails, proof: None, counterexample: counterexample.into(), ..self }
+    }
+
+    /// [`Claim::refuted_by`], if this variant of a scheme has a `counterexample`.
     pub(crate) fn unless(self, counterexample: Option<&str>) -> Self {
         match counterexample {
-            Some(text) => Self { status: Status::Fails, counterexample: text.into(), ..self },
+            Some(text) => self.refuted_by(text),
             None => self,
         }
+    }
+
+    /// Chooses the claim that stands for its property, among several: the one that best tells schemes apart.
+    pub(crate) fn headline(self) -> Self {
+        Self { headline: true, ..self }
+    }
+
+    /// The claims of a scheme as the catalogue shows them. Each statement gains its hypotheses, one that fails is
+    /// worded as a denial, and the only claim on a property is its headline.
+    pub(crate) fn catalogued(mut claims: Vec<Self>) -> Vec<Self> {
+        let properties: Vec<Property> = claims.iter().map(Self::property).collect();
+        for claim in &mut claims {
+            claim.headline |= properties.iter().filter(|&&property| property == claim.property).count() == 1;
+            let (denial, link) = match claim.status {
+                Status::Fails => ("no guarantee that ", "even if"),
+                _ => ("", "if"),
+            };
+            claim.statement.insert_str(0, denial);
+            if !claim.hypotheses.is_empty() {
+                claim.statement += &format!(", {link} {}", listed(&claim.hypotheses));
+            }
+        }
+        claims
     }
 
     /// Marks a trial as slow: an audit runs it on a tenth of its cases.
@@ -155,9 +201,32 @@ impl Claim {
         self.status
     }
 
-    /// What is claimed, with its hypotheses.
+    /// What is claimed, with its hypotheses. In the catalogue, a claim that fails starts with "no guarantee that".
     pub fn statement(&self) -> &str {
         &self.statement
+    }
+
+    /// The hypotheses of a claim of the catalogue, with the main one first.
+    pub fn hypotheses(&self) -> &[&'static str] {
+        &self.hypotheses
+    }
+
+    /// Where a proved claim of the catalogue is proved, as `proofs/schemes/FILE.md#anchor`.
+    pub fn proof(&self) -> Option<&str> {
+        self.proof.as_deref()
+    }
+
+    /// Whether this claim stands for its property in the table of schemes.
+    pub fn is_headline(&self) -> bool {
+        self.headline
+    }
+}
+
+/// "a", "a and b", or "a, b, and c".
+pub(super) fn listed(items: &[&str]) -> String {
+    match items {
+        [most @ .., last] if most.len() > 1 => format!("{}, and {last}", most.join(", ")),
+        _ => items.join(" and "),
     }
 }
 

@@ -5,8 +5,9 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use proptest::prelude::RngExt;
-use proptest::test_runner::TestRng;
+use proptest::test_runner::{RngAlgorithm, TestRng};
 
+use super::{Claim, Hypothesis};
 use crate::schemes::fv::Line;
 
 /// The values drawn under one name.
@@ -74,12 +75,27 @@ pub(super) enum Source {
 #[derive(Debug)]
 pub struct Draw {
     source: Source,
+    assumed: Vec<&'static str>,
     pub(super) drawn: Tape,
 }
 
 impl Draw {
-    pub(super) fn new(source: Source) -> Self {
-        Self { source, drawn: Tape::default() }
+    pub(super) fn new(source: Source, claim: &Claim) -> Self {
+        Self { source, assumed: claim.hypotheses().to_vec(), drawn: Tape::default() }
+    }
+
+    pub(super) fn seeded(seed: u64, claim: &Claim) -> Self {
+        Self::new(Source::Random(Box::new(random_numbers(seed))), claim)
+    }
+
+    /// Whether the claim that is being tried has this hypothesis.
+    pub(crate) fn assumes<S>(&self, hypothesis: Hypothesis<S>) -> bool {
+        self.assumed.contains(&hypothesis.text)
+    }
+
+    /// True or false, recorded as 1 or 0.
+    pub(crate) fn flag(&mut self, name: &str) -> bool {
+        self.count(name, 0..=1) == 1
     }
 
     /// A number in `range`.
@@ -150,6 +166,12 @@ impl Draw {
         drawn.push(value);
         value
     }
+}
+
+pub(super) fn random_numbers(seed: u64) -> TestRng {
+    let mut bytes = [0; 32];
+    bytes[..8].copy_from_slice(&seed.to_le_bytes());
+    TestRng::from_seed(RngAlgorithm::ChaCha, &bytes)
 }
 
 fn biased(rng: &mut TestRng, low: f64, high: f64) -> f64 {

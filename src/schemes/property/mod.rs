@@ -3,6 +3,7 @@
 //! A [`Claim`] is a sentence and a trial. The trial draws a mesh, parameters and a state from a [`Draw`],
 //! takes one real step of the scheme, and hands the states before and after it to a checker on [`Step`].
 //! An [`Audit`] runs the trial on many cases and shrinks any that fails. This is testing, not proof.
+//! A [`Record`] holds what the same checkers found on the steps of a simulation.
 //!
 //! ```
 //! use certiflux::property::{Audit, Claim, Property, Step};
@@ -19,9 +20,12 @@
 //! ```
 
 mod audit;
+mod cases;
 mod check;
 mod claim;
 mod draw;
+mod hypothesis;
+mod record;
 mod shrink;
 mod step;
 mod sum;
@@ -29,9 +33,13 @@ mod sum;
 mod tests;
 
 pub use audit::{Audit, Verdict};
+pub(crate) use cases::{Cases, Drawn, Taken};
 pub use check::Check;
 pub use claim::{Claim, Property, Status, Trial};
 pub use draw::Draw;
+pub(crate) use hypothesis::{Hypothesis, Start};
+pub(crate) use record::warnings;
+pub use record::{Break, Record};
 pub use step::Step;
 pub use sum::Sum;
 

@@ -13,11 +13,11 @@ const BUDGET: usize = 4000;
 
 /// A trial's draws are known only once it has run, so it leaves those of a failing case in `failing`.
 #[derive(Debug)]
-pub(super) struct Cases {
+pub(super) struct Tapes {
     pub failing: Rc<RefCell<Tape>>,
 }
 
-impl Strategy for Cases {
+impl Strategy for Tapes {
     type Tree = Shrinker;
     type Value = Source;
 

@@ -26,9 +26,19 @@ impl Step {
 
     /// Takes the step that a run would take from `before` at time 0.
     pub(crate) fn of(scheme: &mut dyn Evolution, before: &[f64], dt: f64) -> Result<Self, Failure> {
+        Self::at(scheme, before, 0.0, dt)
+    }
+
+    /// The same at any `time`.
+    pub(crate) fn at(
+        scheme: &mut dyn Evolution,
+        before: &[f64],
+        time: f64,
+        dt: f64,
+    ) -> Result<Self, Failure> {
         // The time loop hands over a buffer of stale values: NaN shows any that the scheme leaves there.
         let mut after = vec![f64::NAN; before.len()];
-        scheme.step(before, &mut after, 0.0, dt)?;
+        scheme.step(before, &mut after, time, dt)?;
         Ok(Self::new(before.to_vec(), after))
     }
 
@@ -71,7 +81,9 @@ impl Step {
         mut supply: impl FnMut(usize) -> Sum,
     ) -> Check {
         let mut growth = (0..cells).map(|i| entropy(&self.after, i) - entropy(&self.before, i) - supply(i));
-        Check::none_positive("a cell's entropy grows".into(), &mut growth).trivial_if(self.is_still())
+        Check::none_positive("a cell's entropy grows".into(), &mut growth)
+            .in_cells(|i| i)
+            .trivial_if(self.is_still())
     }
 
     /// Conservation: `total(after) == total(before) + inflow`.

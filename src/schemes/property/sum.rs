@@ -40,8 +40,16 @@ impl From<f64> for Sum {
 }
 
 impl<T: Into<Sum>> FromIterator<T> for Sum {
+    /// Compensated by Knuth's two-sum, so that the rounding error does not grow with the number of cells.
     fn from_iter<I: IntoIterator<Item = T>>(terms: I) -> Self {
-        terms.into_iter().fold(Self::default(), Add::add)
+        let (mut sum, mut lost) = (Self::default(), 0.0);
+        for term in terms.into_iter().map(Into::<Sum>::into) {
+            let next = sum + term;
+            let added = next.value - sum.value;
+            lost += (sum.value - (next.value - added)) + (term.value - added);
+            sum = next;
+        }
+        if lost.is_finite() { Self { value: sum.value + lost, ..sum } } else { sum }
     }
 }
 

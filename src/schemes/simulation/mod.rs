@@ -13,6 +13,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod audit;
 mod checkpoint;
 mod norms;
 mod output;
@@ -28,6 +29,7 @@ use crate::schemes::fv::march::March;
 use crate::schemes::fv::{Curve, brief};
 pub use crate::schemes::fv::{failure::Failure, solution::Solution};
 use crate::schemes::models::{self, Model, Scheme, Setup};
+use crate::schemes::property::Record;
 use crate::trusted::input::InputError;
 
 /// A case being solved.
@@ -42,6 +44,8 @@ pub struct Simulation {
     /// `None` until the march has ended.
     curves: Option<Vec<Curve>>,
     failure: Option<Failure>,
+    /// Empty unless the run is audited.
+    audit: Vec<Record>,
 }
 
 impl Simulation {
@@ -67,10 +71,21 @@ impl Simulation {
         }
         let schedule = reader.schedule(evolution.as_mut(), &state)?;
         let exact = norms::Exact::read(&reader, &start, schedule.end)?;
-        let (warnings, files) = reader.finish()?;
+        let (mut warnings, files) = reader.finish()?;
         let fingerprint = checkpoint::fingerprint(case, &files)?;
-        let march = March::new(evolution, state, schedule);
-        Ok(Self { model, scheme, march, exact, warnings, fingerprint, curves: None, failure: None })
+        let mut march = March::new(evolution, state, schedule);
+        warnings.extend(audit::unmet_hypotheses(scheme, &mut march));
+        Ok(Self {
+            model,
+            scheme,
+            march,
+            exact,
+            warnings,
+            fingerprint,
+            curves: None,
+            failure: None,
+            audit: Vec::new(),
+        })
     }
 
     /// Steps to the end. After a failure, the solution and the history are those of the last good step.
@@ -82,7 +97,7 @@ impl Simulation {
     /// Takes one step, and says whether any remain.
     pub fn step(&mut self) -> Result<bool, Failure> {
         if self.failure.is_none() && !self.march.is_finished() {
-            self.failure = self.march.advance().err();
+            self.failure = self.advance().err();
         }
         if self.failure.is_none() && self.march.is_finished() && self.curves.is_none() {
             let outcome = self.march.scheme.curves(&self.march.memory.state, self.curves.insert(Vec::new()));

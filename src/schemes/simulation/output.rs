@@ -65,7 +65,7 @@ impl Simulation {
         let failure = self.failure.as_ref().map(|failure| {
             json!({"message": failure.to_string(), "time": failure.time(), "cell": failure.cell(), "equation": failure.equation()})
         });
-        json!({
+        self.with_audit(json!({
             "format": FORMAT,
             "model": self.model.name(),
             "scheme": self.scheme.name(),
@@ -76,7 +76,7 @@ impl Simulation {
             "errors": self.errors().into_iter().map(|(name, norms)| (name, json!(norms))).collect::<Map<_, _>>(),
             "warnings": self.warnings(),
             "failure": failure,
-        })
+        }))
     }
 
     /// The model, the scheme and the time, in words.

@@ -75,6 +75,23 @@ impl March {
         outcome.map_err(|failure| self.locate(failure))
     }
 
+    /// The length of the step that was taken last; infinite for a direct solve.
+    pub fn last_step(&self) -> f64 {
+        if matches!(self.schedule.stepping, Stepping::Direct) {
+            f64::INFINITY
+        } else {
+            self.memory.clock.last_dt
+        }
+    }
+
+    /// The length of the step that will be tried next; infinite for a direct solve.
+    pub fn next_step(&mut self) -> f64 {
+        match self.schedule.stepping {
+            Stepping::Direct => f64::INFINITY,
+            _ => self.planned_step().min(self.schedule.end - self.memory.clock.time),
+        }
+    }
+
     /// Adds the time, and the position of the cell, to a failure.
     pub fn locate(&self, failure: Failure) -> Failure {
         let position =

@@ -1,21 +1,37 @@
 //! Broadwell's gas of three velocities, down to its fluid limit.
 
+mod cases;
 mod claims;
 mod scheme;
 
-use scheme::{Broadwell, Method, densities, moments};
+use scheme::{Broadwell, Method, densities};
 
 use super::PENALISED_SOURCE;
 use crate::schemes::case::{Key, Reader};
 use crate::schemes::fv::brief;
-use crate::schemes::models::{Model, Scheme, Setup};
+use crate::schemes::models::{Member, Model, Scheme, Setup};
 use crate::trusted::input::InputError;
 
 pub(in crate::schemes::models) fn model() -> Model {
     let schemes = [
-        ("penalised", "transports, then collides by a penalised exponential", Method::Penalised),
-        ("explicit", "a baseline: transports, then collides by forward Euler", Method::Explicit),
-        ("relaxed", "the kinetic scheme for the fluid limit", Method::Relaxed),
+        Member {
+            name: "penalised",
+            summary: "transports, then collides by a penalised exponential",
+            use_for: "any eps, down to 0, with a step that does not depend on it",
+            method: Method::Penalised,
+        },
+        Member {
+            name: "explicit",
+            summary: "a baseline: transports, then collides by forward Euler",
+            use_for: "rare collisions: its step shrinks with eps",
+            method: Method::Explicit,
+        },
+        Member {
+            name: "relaxed",
+            summary: "the kinetic scheme for the fluid limit",
+            use_for: "the fluid limit itself: it ignores eps",
+            method: Method::Relaxed,
+        },
     ];
     Model {
         name: "broadwell",
@@ -46,9 +62,6 @@ fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
         return Err(case.key("initial").error(format!(
             "the data need |m| <= z <= rho, but at x = {x} have rho = {rho}, m = {m}, z = {z}"
         )));
-    }
-    if method == Method::Penalised && beta.is_some_and(|beta| cells.iter().any(|&f| moments(f)[0] > beta)) {
-        case.warn("`beta` is below the density, so the densities can turn negative; without it the scheme follows the largest");
     }
     let state = cells.as_flattened().iter().map(|f| f.max(0.0)).collect();
     Ok(Setup::new(Broadwell { method, line, ends, eps, beta }, state))

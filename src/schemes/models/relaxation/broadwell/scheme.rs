@@ -50,7 +50,7 @@ pub(super) struct Broadwell {
 
 impl Broadwell {
     /// f+ beyond the left end, and f- beyond the right.
-    fn inflow(&self, cells: &[Densities], time: f64) -> [f64; 2] {
+    pub fn inflow(&self, cells: &[Densities], time: f64) -> [f64; 2] {
         let (first, last) = (cells[0], cells[cells.len() - 1]);
         [(&self.ends.left, first, last, 0), (&self.ends.right, last, first, 2)].map(
             |(end, near, far, entering)| match end {
@@ -61,9 +61,18 @@ impl Broadwell {
             },
         )
     }
+
+    /// Moves f+ and f- upwind, where `nu` is dt/dx.
+    pub fn transport(old: &[Densities], new: &mut [Densities], inflow: [f64; 2], nu: f64) {
+        for (i, (new, &[plus, rest, minus])) in new.iter_mut().zip(old).enumerate() {
+            let from_left = old.get(i.wrapping_sub(1)).map_or(inflow[0], |f| f[0]);
+            let from_right = old.get(i + 1).map_or(inflow[1], |f| f[2]);
+            *new = [plus + nu * (from_left - plus), rest, minus + nu * (from_right - minus)];
+        }
+    }
 }
 
-fn densest(cells: &[Densities]) -> f64 {
+pub(super) fn densest(cells: &[Densities]) -> f64 {
     cells.iter().fold(0.0, |densest, &f| moments(f)[0].max(densest))
 }
 
@@ -80,11 +89,7 @@ impl Evolution for Broadwell {
                 .in_equation("m")
                 .in_cell(side * (old.len() - 1)));
         }
-        for (i, (new, &[plus, rest, minus])) in new.iter_mut().zip(old).enumerate() {
-            let from_left = old.get(i.wrapping_sub(1)).map_or(inflow[0], |f| f[0]);
-            let from_right = old.get(i + 1).map_or(inflow[1], |f| f[2]);
-            *new = [plus + nu * (from_left - plus), rest, minus + nu * (from_right - minus)];
-        }
+        Self::transport(old, new, inflow, nu);
         // The source is -rho times the deviation.
         let [kept, pulled] = match self.method {
             Method::Penalised => penalised_weights(tau, self.beta.unwrap_or_else(|| densest(new))),
@@ -98,12 +103,14 @@ impl Evolution for Broadwell {
         Ok(())
     }
 
-    /// An explicit source also needs dt rho <= eps, and transport can treble rho.
-    fn courant_step(&mut self, state: &[f64], _time: f64) -> Option<f64> {
-        Some(match self.method {
-            Method::Explicit => self.line.spacing().min(self.eps / (3.0 * densest(state.as_chunks().0))),
-            _ => self.line.spacing(),
-        })
+    /// An explicit source also needs dt rho <= eps after transport, which adds two beams to a cell.
+    fn courant_step(&mut self, state: &[f64], time: f64) -> Option<f64> {
+        if self.method != Method::Explicit {
+            return Some(self.line.spacing());
+        }
+        let cells = state.as_chunks().0;
+        let largest = self.inflow(cells, time).into_iter().fold(densest(cells), f64::max);
+        Some(self.line.spacing().min(self.eps / (3.0 * largest)))
     }
 
     fn solution(&self, state: &[f64]) -> Solution {
