@@ -17,12 +17,14 @@ const STEPS: u32 = 100;
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("{:24}{:>28}{:>16}", "scheme", "million cell stages/s", "allocations");
-    for scheme in ["weno-components", "weno-roe", "weno-lax-friedrichs"] {
+    for scheme in ["weno-positive", "weno-components", "weno-roe", "weno-lax-friedrichs"] {
         let case = Case::from_text(include_str!("../examples/cases/reacting-gas/sod.toml"))
             .set("scheme", scheme)
             .set("mesh.cells", CELLS)
             .set("output.history_every", 1_000_000);
         let mut simulation = Simulation::new(&case)?;
+        // The first step makes room for the rest.
+        simulation.step()?;
         let (mut fastest, region) = (f64::INFINITY, Region::new(ALLOCATOR));
         for _ in 0..3 {
             let start = Instant::now();

@@ -1,12 +1,21 @@
 //! The cases of Wang, Shu, Yee and Sjögreen (2008), and shock tubes. The paper prints no constants, so the
 //! values come from closed forms or from an independent floating-point computation.
 
+mod riemann;
+mod shocks;
+mod units;
+
 use certiflux::simulation::{Case, Simulation};
 
 use crate::support::{assert_close, assert_refusals, example, failure, field, orders, run, template};
 
-const BALANCED: [&str; 4] = ["weno-roe", "symmetric-tvd", "harten-yee", "predictor-corrector"];
+const BALANCED: [&str; 5] =
+    ["weno-positive", "weno-roe", "symmetric-tvd", "harten-yee", "predictor-corrector"];
 const UNBALANCED: [&str; 4] = ["weno-lax-friedrichs", "weno-components", "muscl", "rusanov"];
+
+fn schemes() -> impl Iterator<Item = &'static str> {
+    certiflux::models::find("reacting-gas").unwrap().schemes().iter().map(|scheme| scheme.name())
+}
 
 /// A periodic case on (0, `length`), with a point at x = 0.
 fn on_nodes(name: &str, scheme: &str, length: f64, cells: u32) -> Case {
@@ -16,7 +25,7 @@ fn on_nodes(name: &str, scheme: &str, length: f64, cells: u32) -> Case {
 }
 
 #[test]
-fn four_schemes_keep_the_reacting_gas_at_rest_and_four_do_not() {
+fn five_schemes_keep_the_reacting_gas_at_rest_and_four_do_not() {
     let start = Simulation::new(&on_nodes("rest", "weno-roe", 2.0, 40)).unwrap();
     for (name, value) in [("T", 2077.244649), ("rho_O2", 0.0388603198), ("rho_N2", 0.128046886)] {
         assert_close(field(&start, name)[0], value, 1e-8);
@@ -41,6 +50,21 @@ fn four_schemes_keep_the_reacting_gas_at_rest_and_four_do_not() {
     }
     for scheme in UNBALANCED {
         assert!(drift(case(scheme, 40, "minmod").set("time.cfl", 0.5)) > 1e-12, "{scheme}");
+    }
+}
+
+#[test]
+fn a_gas_at_rest_is_kept_at_any_ends() {
+    let given = r#"{ rho = 3, v = 0, p = 1 }"#;
+    let case = example("reacting-gas/transonic").set("initial", r#"{ rho = "2 + sin(9*x)", p = 1 }"#);
+    for (scheme, end) in
+        BALANCED.into_iter().flat_map(|scheme| ["wall", "outflow", given].map(|end| (scheme, end)))
+    {
+        let case = case.clone().set("scheme", scheme).set("cells", 20).set("boundary.all", end);
+        assert!(
+            run(&case.set("exact.rho", "2 + sin(9*x)")).error("rho").unwrap().max < 1e-13,
+            "{scheme}, {end}"
+        );
     }
 }
 
@@ -79,46 +103,16 @@ fn smooth_flow_converges_at_each_schemes_order() {
     assert!(orders(&errors("weno-components"))[0] > 4.9);
 }
 
-/// The exact density at x/t = `speed`, for gamma = 1.4, a fan on the left and a shock on the right. The
-/// states are (rho, v, p).
-fn riemann_density([rho_l, v_l, p_l]: [f64; 3], [rho_r, v_r, p_r]: [f64; 3], speed: f64) -> f64 {
-    let sound = (1.4 * p_l / rho_l).sqrt();
-    let behind_fan = |p: f64| v_l + 5.0 * sound * (1.0 - (p / p_l).powf(1.0 / 7.0));
-    let mass_flux = |p: f64| (rho_r * (1.2 * p + 0.2 * p_r)).sqrt();
-    let (p, _) = (0..60).fold((p_r, p_l), |(low, high), _| match low.midpoint(high) {
-        p if behind_fan(p) > v_r + (p - p_r) / mass_flux(p) => (p, high),
-        p => (low, p),
-    });
-    if speed > v_r + mass_flux(p) / rho_r {
-        rho_r
-    } else if speed > behind_fan(p) {
-        rho_r * (6.0 * p + p_r) / (p + 6.0 * p_r)
-    } else {
-        rho_l * ((5.0 + (v_l - speed) / sound) / 6.0).clamp((p / p_l).powf(1.0 / 7.0), 1.0).powi(5)
-    }
-}
-
+/// At a maximum where the third derivative is not 0, the weights of Jiang and Shu lose two orders.
 #[test]
-fn the_shock_tubes_of_sod_and_lax_converge_to_the_exact_solution() {
-    let (sod, lax) = (([1.0, 0.0, 1.0], [0.125, 0.0, 0.1]), ([0.445, 0.698, 3.528], [0.5, 0.0, 0.571]));
-    assert_close(riemann_density(sod.0, sod.1, 1.5), 0.26557, 1e-4);
-    // The jumps in Lax's tube add up to 2.5 times those in Sod's, and most of that is in the contact.
-    for (name, (left, right), scale) in [("sod", sod, 1.0), ("lax", lax, 4.0)] {
-        for scheme in BALANCED.into_iter().chain(UNBALANCED) {
-            let case = example(&format!("reacting-gas/{name}")).set("scheme", scheme);
-            let errors = [200, 400].map(|cells| {
-                let simulation = run(&case.clone().set("mesh.cells", cells));
-                let exact = |x: &f64| riemann_density(left, right, (x - 0.5) / simulation.time());
-                let pairs = field(&simulation, "rho").into_iter().zip(simulation.solution().x().to_vec());
-                pairs.map(|(rho, x)| (rho - exact(&x)).abs()).sum::<f64>() / f64::from(cells)
-            });
-            let bound = match scheme {
-                "rusanov" => 1.5e-2,
-                _ if scheme.starts_with("weno") => 2e-3,
-                _ => 4e-3,
-            };
-            assert!(errors[1] < bound * scale && orders(&errors)[0] > 0.5, "{name}, {scheme}: {errors:?}");
-        }
+fn the_positive_scheme_is_of_fifth_order_at_extrema_and_near_a_vacuum() {
+    for amplitude in [0.2, 0.95] {
+        let wave = |x: &str| format!("1 + {amplitude}*sin(2*pi*{x} - sin(2*pi*{x})/pi)");
+        let case = example("reacting-gas/transonic").set("boundary.all", "periodic").set("end", 0.1);
+        let case = case.set("initial", format!("{{ rho = {:?}, v = 1, p = 1 }}", wave("x")));
+        let case = case.set("exact.rho", wave("(x - t)")).set("time.dt", "dx^(5/3)");
+        let errors = [80, 160].map(|cells| run(&case.clone().set("cells", cells)).error("rho").unwrap().max);
+        assert!(orders(&errors)[0] > 4.8 && errors[1] < 1e-7, "{errors:?}");
     }
 }
 
@@ -146,6 +140,8 @@ fn a_chain_of_reactions_converges_at_each_integrators_order() {
         ("rusanov", "forward-euler", 1.0),
         ("predictor-corrector", "explicit", 2.0),
         ("weno-roe", "explicit", 3.0),
+        ("weno-positive", "explicit", 3.0),
+        ("weno-positive", "implicit-explicit", 3.0),
         ("weno-roe", "implicit-explicit", 3.0),
     ] {
         let error = |steps| (field(&decay(scheme, integrator, 3.0, steps), "rho_B")[0] - exact(3.0)).abs();
@@ -170,7 +166,7 @@ fn dissociation_converges_in_time() {
 
 #[test]
 fn walls_keep_the_gas_in_and_a_given_end_feeds_it() {
-    for scheme in BALANCED.into_iter().chain(UNBALANCED) {
+    for scheme in schemes() {
         let sod = example("reacting-gas/sod").set("scheme", scheme).set("mesh.cells", 50).set("time.end", 1);
         let closed = run(&sod.clone().set("boundary.left", "wall").set("boundary.right", "wall"));
         assert_close(closed.diagnostic("mass").unwrap(), 0.5625, 1e-13);

@@ -1,9 +1,8 @@
 //! What the schemes for a reacting gas preserve.
 
-use super::flux::Method;
+use super::method::Method;
 use super::sample::{Law, Sample, air, options};
 use super::tableau::Integrator;
-use crate::schemes::fv::limiter::Limiter;
 use crate::schemes::fv::{End, Ends};
 use crate::schemes::property::Property::{Asymptotic, Conservation, Entropy, Positivity, WellBalanced};
 use crate::schemes::property::{Check, Claim, Draw, Step, Sum, Trial};
@@ -13,6 +12,7 @@ const OPEN: Ends = Ends { left: End::Outflow, right: End::Outflow };
 /// Nitrogen on four cells, in which the density, the velocity and the pressure all jump.
 fn clash(method: Method) -> String {
     let (courant, rho, v, p) = match method {
+        Method::WenoPositive => (0.05, [1.0, 1.0, 0.01, 0.1], [600, 0, 600, 0], [1e5; 4]),
         Method::Muscl => (0.2, [0.1, 0.1, 1.0, 0.1], [0, -600, -600, 600], [1e4, 1e5, 1e4, 1e4]),
         Method::WenoLaxFriedrichs => (0.4, [1.0, 1.0, 1.0, 0.1], [-600, 600, 600, 0], [1e4, 1e4, 1e5, 1e5]),
         Method::WenoComponents => (0.05, [1.0, 1.0, 1.0, 0.1], [-600, 600, 600, 0], [1e4, 1e4, 1e5, 1e5]),
@@ -91,7 +91,9 @@ fn entropy_claims(method: Method) -> Vec<Claim> {
     let opens = "a standing expansion shock opens";
     let shock = |fix: f64| move |draw: &mut Draw| expansion_shock(draw, method, fix);
     claims.push(match method {
-        Method::WenoLaxFriedrichs | Method::Rusanov => Claim::observed(Entropy, opens, shock(0.0)),
+        Method::WenoPositive | Method::WenoLaxFriedrichs | Method::Rusanov => {
+            Claim::observed(Entropy, opens, shock(0.0))
+        }
         _ => Claim::fails(Entropy, opens, "mach = 2", shock(0.0)),
     });
     if let Some(fix) = entropy_fix(method) {
@@ -117,6 +119,9 @@ fn positivity_claims(method: Method) -> Vec<Claim> {
         let statement = "rho_s >= 0 and T > 0 are kept; frozen, forward Euler, up to Courant number 1/2";
         return vec![Claim::proved(Positivity, statement, trial)];
     }
+    if method == Method::WenoPositive {
+        return vec![Claim::proved(Positivity, "rho_s >= 0, rho > 0 and p > 0 are kept; frozen", trial)];
+    }
     let mixing = tube([0.1, 0.0, 0.9, 0.0, 1e5], [0.0, 0.05, 0.075, 0.0, 1e4]);
     let mut claims =
         vec![Claim::fails(Positivity, "rho_s >= 0 is kept where two gases meet", &mixing, trial)];
@@ -136,7 +141,9 @@ fn rest_claims(method: Method) -> Vec<Claim> {
     let kept = "v = 0, constant p and chemical equilibrium are kept, however rough the profile";
     let trial = |fix: f64| move |draw: &mut Draw| rest(draw, method, fix);
     match (method, entropy_fix(method)) {
-        (Method::WenoRoe, _) => vec![Claim::proved(WellBalanced, kept, trial(0.0)).slow()],
+        (Method::WenoRoe | Method::WenoPositive, _) => {
+            vec![Claim::proved(WellBalanced, kept, trial(0.0)).slow()]
+        }
         (Method::Symmetric | Method::HartenYee | Method::PredictorCorrector, Some(fix)) => vec![
             Claim::proved(WellBalanced, &format!("{kept}; either limiter, no entropy fix"), trial(0.0))
                 .slow(),
@@ -156,7 +163,7 @@ fn entropy_fix(method: Method) -> Option<f64> {
     match method {
         Method::PredictorCorrector => Some(0.1),
         Method::Symmetric | Method::HartenYee | Method::Muscl | Method::WenoComponents => Some(100.0),
-        Method::WenoRoe | Method::WenoLaxFriedrichs | Method::Rusanov => None,
+        _ => None,
     }
 }
 
@@ -183,7 +190,7 @@ fn violent(draw: &mut Draw, cells: usize) -> Vec<f64> {
 fn total_entropy(draw: &mut Draw, method: Method) -> Trial {
     let (cells, courant) = (draw.count("cells", 8..=8), draw.real("cfl", 0.4..=0.4));
     let mut options = options(draw, method);
-    (options.integrator, options.tuning.limiter) = (Integrator::Explicit, Limiter::Minmod);
+    (options.integrator, options.tuning.smooth) = (Integrator::Explicit, false);
     let mut sample = Sample::new(options, Ends::PERIODIC, None, mild(draw, cells));
     Ok(sample.advance(1, courant)?.dissipates(|state| sample.entropy(state), 0.0))
 }

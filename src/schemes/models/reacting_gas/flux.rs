@@ -2,54 +2,16 @@
 
 use std::array::from_fn;
 
-use wide::{CmpEq, CmpGe};
+use wide::{CmpEq, CmpGe, CmpGt};
 
 use super::gas::Gas;
 use super::lanes::{Lanes, Table, WIDTH};
+use super::method::{Method, Tuning};
+use super::positive::PositivityLimiter;
 use super::roe::Roe;
-use super::stage::{GHOSTS, Stage};
-use super::weno::reconstruct;
-use crate::schemes::fv::limiter::Limiter;
+use super::stage::{GHOSTS, LEFT, Stage};
+use super::weno::{reconstruct, reconstruct_z};
 use crate::schemes::fv::{End, Failure};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Method {
-    WenoRoe,
-    WenoLaxFriedrichs,
-    WenoComponents,
-    Symmetric,
-    HartenYee,
-    Muscl,
-    PredictorCorrector,
-    Rusanov,
-}
-
-/// The constants of the fluxes.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Tuning {
-    pub limiter: Limiter,
-    /// delta1: a wave that is slower than this is still damped.
-    pub entropy_fix: f64,
-    pub weno_threshold: f64,
-}
-
-impl Tuning {
-    /// Harten's psi: the size of a speed, rounded off near zero.
-    #[inline]
-    fn size(&self, speed: Lanes) -> Lanes {
-        let (size, fix) = (speed.abs(), self.entropy_fix);
-        if fix == 0.0 {
-            return size;
-        }
-        size.cmp_ge(Lanes::splat(fix)).blend(size, (speed * speed + fix * fix) / (2.0 * fix))
-    }
-
-    #[inline]
-    fn limit(&self, behind: Lanes, ahead: Lanes) -> Lanes {
-        let (behind, ahead) = (behind.to_array(), ahead.to_array());
-        Lanes::new(from_fn(|lane| self.limiter.slope(behind[lane], ahead[lane])))
-    }
-}
 
 /// The fluxes through the faces. Face `f` has the columns `f..f + 6` of a [`Stage`] around it.
 pub(super) struct Faces {
@@ -58,14 +20,12 @@ pub(super) struct Faces {
     /// alpha: the strengths of the waves between each column of the stage and the next.
     strengths: Table,
     roe: Roe,
+    positivity: PositivityLimiter,
     /// Vectors of fields: the flux being found, the states on its two sides, and two for each column around it.
     flux: Vec<Lanes>,
     sides: [Vec<Lanes>; 2],
     stencil: [[Vec<Lanes>; 6]; 2],
 }
-
-/// The column on the left of face 0.
-const LEFT: usize = GHOSTS - 1;
 
 impl Faces {
     pub fn new(gas: &Gas, cells: usize, tuning: Tuning) -> Self {
@@ -75,19 +35,22 @@ impl Faces {
             values: Table::new(gas.fields(), cells + 1),
             strengths: Table::new(gas.fields(), cells + 2 * GHOSTS),
             roe: Roe::new(gas),
+            positivity: PositivityLimiter::new(gas),
             flux: vector(0),
             sides: from_fn(vector),
             stencil: from_fn(|_| from_fn(vector)),
         }
     }
 
-    /// Finds every flux. That of the predictor-corrector is its closing filter, which depends on dt/dx, `ratio`.
+    /// Finds every flux. That of the predictor-corrector is its closing filter. It and the limited flux of
+    /// `weno-positive` depend on dt/dx, the `ratio`.
     pub fn find(&mut self, method: Method, gas: &Gas, stage: &Stage, ratio: f64) -> Result<(), Failure> {
         if matches!(method, Method::Symmetric | Method::HartenYee | Method::PredictorCorrector) {
             self.find_strengths(gas, stage);
         }
         for face in (0..=stage.cells).step_by(WIDTH) {
             match method {
+                Method::WenoPositive => self.weno_hll(gas, stage, face),
                 Method::WenoRoe => self.weno_roe(gas, stage, face),
                 Method::WenoLaxFriedrichs => self.weno_lax_friedrichs(gas, stage, face),
                 Method::WenoComponents => self.weno_components(gas, stage, face),
@@ -98,13 +61,18 @@ impl Faces {
                 Method::Rusanov => self.rusanov(stage, face),
             }
             if let Some(lane) = self.roe.breakdown()
-                && method != Method::Rusanov
+                && !matches!(method, Method::Rusanov | Method::WenoPositive)
                 && face + lane <= stage.cells
             {
-                let cause = "the density or the temperature at a face is not positive, so sound has no speed";
+                let cause =
+                    format!("the density or the temperature at a face is not positive{}", method.remedy());
                 return Err(Failure::new(cause).in_equation("T").in_cell((face + lane).min(stage.cells - 1)));
             }
             self.values.write(face, &self.flux);
+        }
+        self.close_walls(gas, stage);
+        if method == Method::WenoPositive {
+            self.positivity.apply(gas, stage, ratio, &mut self.values);
         }
         Ok(())
     }
@@ -115,19 +83,24 @@ impl Faces {
             self.values.row_mut(field)[..=stage.cells]
                 .copy_from_slice(&stage.flux.row(field)[LEFT + side..][..=stage.cells]);
         }
+        self.close_walls(gas, stage);
+    }
+
+    /// An upwind stencil is not symmetric about a wall, so mirrored ghosts alone would let a little through.
+    fn close_walls(&mut self, gas: &Gas, stage: &Stage) {
+        for (end, face) in [(&stage.ends.left, 0), (&stage.ends.right, stage.cells)] {
+            if matches!(end, End::Wall) {
+                let fields = (0..gas.fields()).filter(|&field| field != gas.species.len());
+                fields.for_each(|field| self.values.row_mut(field)[face] = 0.0);
+            }
+        }
     }
 
     /// Writes the rate at which the fluxes change a state.
-    pub fn divergence(&mut self, gas: &Gas, stage: &Stage, spacing: f64, rate: &mut [f64]) {
+    pub fn divergence(&self, stage: &Stage, spacing: f64, rate: &mut [f64]) {
         let inverse = spacing.recip();
         for (field, rate) in rate.chunks_exact_mut(stage.cells).enumerate() {
-            let values = self.values.row_mut(field);
-            // An upwind stencil is not symmetric about a wall, so mirrored ghosts alone would let a little through.
-            for (end, face) in [(&stage.ends.left, 0), (&stage.ends.right, stage.cells)] {
-                if matches!(end, End::Wall) && field != gas.species.len() {
-                    values[face] = 0.0;
-                }
-            }
+            let values = self.values.row(field);
             for (rate, (left, right)) in rate.iter_mut().zip(values.iter().zip(&values[1..])) {
                 *rate = (left - right) * inverse;
             }
@@ -152,15 +125,44 @@ impl Faces {
         }
     }
 
+    /// Splits the flux of each wave as Harten, Lax and van Leer do, by the slowest and the fastest speed that the
+    /// wave has on the stencil. That is upwinding where the speed has one sign, and damps a sonic point.
+    fn weno_hll(&mut self, gas: &Gas, stage: &Stage, face: usize) {
+        self.linearise(gas, stage, face + LEFT);
+        self.project(&stage.flux, face, 0);
+        self.project(&stage.conserved, face, 1);
+        let threshold = self.tuning.threshold(stage.sizes(face)[1]);
+        let (v, a) = (stage.velocities::<6>(face), stage.sound_speeds::<6>(face));
+        for (wave, flux) in self.flux.iter_mut().enumerate() {
+            let sign = [0.0, 1.0, -1.0][gas.kind(wave)];
+            let speeds = (0..6).map(|i| v[i] + sign * a[i]).chain([self.roe.speed(wave)]);
+            let (slowest, fastest) = speeds.fold((Lanes::ZERO, Lanes::ZERO), |(low, high), speed| {
+                (low.fast_min(speed), high.fast_max(speed))
+            });
+            let spread = fastest - slowest;
+            let rightwards = spread.cmp_gt(Lanes::ZERO).blend(fastest / spread, Lanes::HALF);
+            let (f, u) = (across(&self.stencil[0], wave), across(&self.stencil[1], wave));
+            let part =
+                |weight: Lanes, speed: Lanes, upwind: [usize; 5]| match weight.cmp_eq(Lanes::ZERO).all() {
+                    true => Lanes::ZERO,
+                    false => weight * reconstruct_z(upwind.map(|i| f[i] - speed * u[i]), threshold),
+                };
+            *flux =
+                part(rightwards, slowest, [0, 1, 2, 3, 4]) + part(1.0 - rightwards, fastest, [5, 4, 3, 2, 1]);
+        }
+        self.roe.compose(&mut self.flux);
+    }
+
     fn weno_roe(&mut self, gas: &Gas, stage: &Stage, face: usize) {
         self.linearise(gas, stage, face + LEFT);
         self.project(&stage.flux, face, 0);
+        let threshold = self.tuning.threshold(stage.sizes(face)[1]);
         for (wave, flux) in self.flux.iter_mut().enumerate() {
             let rightwards = self.roe.speed(wave).cmp_ge(Lanes::ZERO);
             let [a, b, c, d, e, f] = across(&self.stencil[0], wave);
             let side = |left, right| rightwards.blend(left, right);
             let upwind = [side(a, f), side(b, e), side(c, d), side(d, c), side(e, b)];
-            *flux = reconstruct(upwind, self.tuning.weno_threshold);
+            *flux = reconstruct(upwind, threshold);
         }
         self.roe.compose(&mut self.flux);
     }
@@ -169,9 +171,9 @@ impl Faces {
         self.linearise(gas, stage, face + LEFT);
         self.project(&stage.flux, face, 0);
         self.project(&stage.conserved, face, 1);
-        let threshold = self.tuning.weno_threshold;
+        let threshold = self.tuning.threshold(stage.sizes(face)[1]);
         for (wave, flux) in self.flux.iter_mut().enumerate() {
-            let speed = stage.speeds[(wave + 1).saturating_sub(gas.species.len())];
+            let speed = stage.speeds[gas.kind(wave)];
             let (f, u) = (across(&self.stencil[0], wave), across(&self.stencil[1], wave));
             let (plus, minus) =
                 (|i: usize| 0.5 * (f[i] + speed * u[i]), |i: usize| 0.5 * (f[i] - speed * u[i]));
@@ -182,19 +184,23 @@ impl Faces {
     }
 
     fn weno_components(&mut self, gas: &Gas, stage: &Stage, face: usize) {
+        let sizes = stage.sizes(face);
         for field in 0..gas.fields() {
+            let threshold = self.tuning.threshold(sizes[gas.kind(field)]);
             let [a, b, c, d, e, f] = stage.conserved.run(field, face);
-            self.sides[0][field] = reconstruct([a, b, c, d, e], self.tuning.weno_threshold);
-            self.sides[1][field] = reconstruct([f, e, d, c, b], self.tuning.weno_threshold);
+            self.sides[0][field] = reconstruct([a, b, c, d, e], threshold);
+            self.sides[1][field] = reconstruct([f, e, d, c, b], threshold);
         }
         self.roe_flux(gas);
     }
 
     fn muscl(&mut self, gas: &Gas, stage: &Stage, face: usize) {
+        let sizes = stage.sizes(face);
         for field in 0..gas.fields() {
+            let size = sizes[gas.kind(field)];
             let [a, b, c, d] = stage.conserved.run(field, face + LEFT - 1);
-            self.sides[0][field] = b + 0.5 * self.tuning.limit(b - a, c - b);
-            self.sides[1][field] = c - 0.5 * self.tuning.limit(c - b, d - c);
+            self.sides[0][field] = b + 0.5 * self.tuning.limit(b - a, c - b, size);
+            self.sides[1][field] = c - 0.5 * self.tuning.limit(c - b, d - c, size);
         }
         self.roe_flux(gas);
     }
@@ -205,7 +211,7 @@ impl Faces {
         let flows = self.roe.linearise(gas, &self.sides[0], &self.sides[1]);
         self.decompose_jump();
         for (wave, strength) in self.flux.iter_mut().enumerate() {
-            *strength *= self.tuning.size(self.roe.speed(wave));
+            *strength *= self.tuning.psi(self.roe.speed(wave));
         }
         self.roe.compose(&mut self.flux);
         for (field, flux) in self.flux.iter_mut().enumerate() {
@@ -236,9 +242,11 @@ impl Faces {
     #[inline]
     fn add_waves(&mut self, gas: &Gas, stage: &Stage, face: usize, term: impl Fn([Lanes; 4]) -> Lanes) {
         self.linearise(gas, stage, face + LEFT);
+        let [size, ..] = stage.sizes(face);
         for (wave, flux) in self.flux.iter_mut().enumerate() {
             let [behind, alpha, ahead] = self.strengths.run(wave, face + LEFT - 1);
-            let (left, right) = (self.tuning.limit(behind, alpha), self.tuning.limit(alpha, ahead));
+            let (left, right) =
+                (self.tuning.limit(behind, alpha, size), self.tuning.limit(alpha, ahead, size));
             *flux = term([self.roe.speed(wave), alpha, left, right]);
         }
         self.roe.compose(&mut self.flux);
@@ -256,7 +264,7 @@ impl Faces {
     fn symmetric(&mut self, gas: &Gas, stage: &Stage, face: usize) {
         let tuning = self.tuning;
         self.add_waves(gas, stage, face, |[speed, alpha, left, right]| {
-            tuning.size(speed) * (left + right - 2.0 * alpha)
+            tuning.psi(speed) * (left + right - 2.0 * alpha)
         });
         self.centre(stage, face);
     }
@@ -264,9 +272,11 @@ impl Faces {
     fn harten_yee(&mut self, gas: &Gas, stage: &Stage, face: usize) {
         let tuning = self.tuning;
         self.add_waves(gas, stage, face, |[speed, alpha, left, right]| {
-            let half = 0.5 * tuning.size(speed);
+            let half = 0.5 * tuning.psi(speed);
             let shift = alpha.cmp_eq(Lanes::ZERO).blend(Lanes::ZERO, half * (right - left) / alpha);
-            half * (left + right) - tuning.size(speed + shift) * alpha
+            // Only the smooth limiter's threshold can exceed this bound, and it would make the flux jump at alpha = 0.
+            let shift = shift.fast_min(2.0 * half).fast_max(-2.0 * half);
+            half * (left + right) - tuning.psi(speed + shift) * alpha
         });
         self.centre(stage, face);
     }
@@ -275,7 +285,7 @@ impl Faces {
         let tuning = self.tuning;
         self.add_waves(gas, stage, face, |[speed, alpha, left, right]| {
             let courant = ratio * speed;
-            (tuning.size(courant) - courant * courant) * (left + right - 2.0 * alpha) * (0.5 / ratio)
+            (tuning.psi(courant) - courant * courant) * (left + right - 2.0 * alpha) * (0.5 / ratio)
         });
     }
 

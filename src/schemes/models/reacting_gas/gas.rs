@@ -45,6 +45,11 @@ pub(super) struct Flow<T> {
 }
 
 impl<T: Number> Flow<T> {
+    /// The ratio of the heat capacities.
+    pub fn gamma(&self) -> T {
+        (self.capacity + self.constant) / self.capacity
+    }
+
     /// The square of the frozen speed of sound.
     #[inline]
     pub fn sound_squared(&self) -> T {
@@ -55,6 +60,12 @@ impl<T: Number> Flow<T> {
 impl Gas {
     pub fn fields(&self) -> usize {
         self.species.len() + 2
+    }
+
+    /// 0 for the field or the wave of any species, and 1 and 2 for the two that follow.
+    #[inline]
+    pub fn kind(&self, index: usize) -> usize {
+        (index + 1).saturating_sub(self.species.len())
     }
 
     /// The names of the densities, the velocity and the pressure, as a case gives them.
@@ -82,6 +93,14 @@ impl Gas {
         let velocity = momentum / density;
         let temperature = (energy - momentum * velocity * 0.5 - formation) / capacity;
         Flow { density, velocity, pressure: constant * temperature, temperature, constant, capacity }
+    }
+
+    /// The energy that is neither kinetic nor of formation: a concave function of the conserved fields.
+    #[inline]
+    pub fn thermal_energy<T: Number>(&self, conserved: impl Fn(usize) -> T) -> T {
+        let [density, _, _, formation] = self.sums(&conserved);
+        let (momentum, energy) = (conserved(self.species.len()), conserved(self.species.len() + 1));
+        energy - momentum * (momentum / density) * 0.5 - formation
     }
 
     /// The flow in a cell of a state, which holds one field after another.

@@ -131,6 +131,13 @@ impl<'a> Initial<'a> {
         for (field, perturbation) in fields.iter_mut().zip(&self.perturbations) {
             *field += perturbation.checked(&[x])?;
         }
-        Ok(fields)
+        let (densities, pressure) = (&fields[..self.densities.len()], fields[fields.len() - 1]);
+        let fault = match densities.iter().position(|&density| density < 0.0) {
+            Some(species) => format!("{} is negative", self.gas.density_name(species)),
+            None if densities.iter().all(|&density| density == 0.0) => "the density is not positive".into(),
+            None if pressure <= 0.0 => "the pressure is not positive".into(),
+            None => return Ok(fields),
+        };
+        Err(self.section.error(format!("the run cannot start: at x = {}, {fault}", brief(x))))
     }
 }

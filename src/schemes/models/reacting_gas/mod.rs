@@ -6,15 +6,18 @@ mod flux;
 mod gas;
 mod initial;
 mod lanes;
+mod method;
+mod positive;
 mod read;
 mod roe;
 mod sample;
 mod scheme;
+mod sonic;
 mod stage;
 mod tableau;
 mod weno;
 
-use flux::Method;
+use method::Method;
 
 use super::{Model, Scheme};
 
@@ -23,6 +26,11 @@ const SOURCE: &str = "Wang, Shu, Yee and Sjögreen, On well-balanced schemes for
 
 pub(super) fn model() -> Model {
     let schemes = [
+        (
+            "weno-positive",
+            "fifth-order WENO that keeps density and pressure positive, and has no expansion shock",
+            Method::WenoPositive,
+        ),
         ("weno-roe", "fifth-order WENO, upwind in each of Roe's waves", Method::WenoRoe),
         ("weno-lax-friedrichs", "fifth-order WENO of Lax-Friedrichs split fluxes", Method::WenoLaxFriedrichs),
         (

@@ -1,13 +1,12 @@
 //! The keys of a case.
 
 use super::chemistry::{Chemistry, MOST_SPECIES, Reaction};
-use super::flux::{Method, Tuning};
 use super::gas::{Gas, Species};
 use super::initial;
+use super::method::{Method, Tuning};
 use super::scheme::{Options, ReactingGas};
 use super::tableau::Integrator;
 use crate::schemes::case::{Key, Reader};
-use crate::schemes::fv::limiter::Limiter;
 use crate::schemes::fv::{Failure, Line, brief};
 use crate::schemes::models::Setup;
 use crate::trusted::input::InputError;
@@ -49,6 +48,9 @@ pub(super) fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
             brief(relaxation),
             brief(crossing)
         ));
+    }
+    if let Some(warning) = scheme.expansion_shock(&state, 0.0) {
+        case.warn(warning);
     }
     Ok(Setup::new(scheme, state))
 }
@@ -113,12 +115,11 @@ fn reaction(gas: &Gas, name: &str, key: &Key) -> Result<Reaction, InputError> {
 
 fn options(case: &Reader, method: Method, metric: bool) -> Result<Options, InputError> {
     let threshold =
-        |name| case.parameter(name).or("1e-6").number_that("at least 1e-60", |value| value >= 1e-60);
-    let limiters =
-        [("minmod", Limiter::Minmod), ("smooth", Limiter::Smooth(threshold("limiter_threshold")?))];
+        |name| case.parameter(name).optional(|key| key.number_that("at least 1e-60", |value| value >= 1e-60));
     let tuning = Tuning {
-        limiter: case.parameter("limiter").or("minmod").choice(&limiters)?,
+        smooth: case.parameter("limiter").or("minmod").choice(&[("minmod", false), ("smooth", true)])?,
         entropy_fix: case.parameter("entropy_fix").or("0").non_negative()?,
+        limiter_threshold: threshold("limiter_threshold")?,
         weno_threshold: threshold("weno_threshold")?,
     };
     let integrator = case.parameter("integrator").or("explicit").choice(&[
@@ -137,9 +138,9 @@ fn options(case: &Reader, method: Method, metric: bool) -> Result<Options, Input
             Method::Symmetric | Method::HartenYee | Method::PredictorCorrector => {
                 case.warn("with an `entropy_fix` this scheme does not keep a gas at rest");
             }
-            Method::WenoRoe => {
-                case.warn("this scheme has no `entropy_fix`; `weno-lax-friedrichs` needs none")
-            }
+            Method::WenoRoe => case.warn(
+                "this scheme has no `entropy_fix`; `weno-positive` and `weno-lax-friedrichs` need none",
+            ),
             _ => {}
         }
     }

@@ -3,12 +3,11 @@
 use std::sync::LazyLock;
 
 use super::chemistry::{Chemistry, Reaction};
-use super::flux::{Method, Tuning};
 use super::gas::{Gas, Species};
 use super::initial::at_pressure;
+use super::method::{Method, Tuning};
 use super::scheme::{Options, ReactingGas};
 use super::tableau::Integrator;
-use crate::schemes::fv::limiter::Limiter;
 use crate::schemes::fv::{Ends, Failure, Line};
 use crate::schemes::property::{Draw, Step, Sum};
 use crate::trusted::expr::Function;
@@ -79,9 +78,9 @@ pub(super) fn air() -> Gas {
 
 /// The options of a trial: either limiter, either method of third order, and no entropy fix.
 pub(super) fn options(draw: &mut Draw, method: Method) -> Options {
-    let limiter = draw.pick("limiter", &[Limiter::Minmod, Limiter::Smooth(1e-6)]);
+    let smooth = draw.pick("limiter", &[false, true]);
     let integrator = draw.pick("integrator", &[Integrator::Explicit, Integrator::ImplicitExplicit]);
-    let tuning = Tuning { limiter, entropy_fix: 0.0, weno_threshold: 1e-6 };
+    let tuning = Tuning { smooth, ..Tuning::default() };
     Options { method, integrator, tuning, undershoot: 0.0, metric: true }
 }
 

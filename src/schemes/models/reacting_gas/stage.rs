@@ -2,13 +2,15 @@
 
 use wide::CmpGt;
 
-use super::gas::Gas;
+use super::gas::{Flow, Gas};
 use super::lanes::{Lanes, Table, WIDTH};
 use crate::schemes::fv::functional::maximum;
 use crate::schemes::fv::{End, Ends, Failure, brief};
 
 /// The ghost cells at each end.
 pub(super) const GHOSTS: usize = 3;
+/// The column on the left of face 0.
+pub(super) const LEFT: usize = GHOSTS - 1;
 
 /// Cell `i` is column `i + GHOSTS` of the tables.
 pub(super) struct Stage {
@@ -16,14 +18,19 @@ pub(super) struct Stage {
     pub ends: Ends,
     pub conserved: Table,
     pub flux: Table,
+    /// The density, the velocity v and the speed of sound a.
+    primitive: Table,
     /// The largest sizes of v, v + a and v - a.
     pub speeds: [f64; 3],
+    /// The end of the message about a cell that is not admissible.
+    remedy: &'static str,
 }
 
 impl Stage {
-    pub fn new(gas: &Gas, cells: usize, ends: Ends) -> Self {
+    pub fn new(gas: &Gas, cells: usize, ends: Ends, remedy: &'static str) -> Self {
         let table = || Table::new(gas.fields(), cells + 2 * GHOSTS);
-        Self { cells, ends, conserved: table(), flux: table(), speeds: [0.0; 3] }
+        let primitive = Table::new(3, cells + 2 * GHOSTS);
+        Self { cells, ends, conserved: table(), flux: table(), primitive, speeds: [0.0; 3], remedy }
     }
 
     /// Takes in a state, and fails unless its density and its temperature are positive.
@@ -39,6 +46,7 @@ impl Stage {
             admissible &=
                 (positive(flow.density) & positive(flow.temperature) & positive(flow.pressure)).all();
             let (v, a) = (flow.velocity, flow.sound_squared().sqrt());
+            self.primitive.write(column, &[flow.density, v, a]);
             for (largest, speed) in speeds.iter_mut().zip([v, v + a, v - a]) {
                 *largest = largest.fast_max(speed.abs());
             }
@@ -50,6 +58,35 @@ impl Stage {
     /// The largest |v| + a.
     pub fn fastest(&self) -> f64 {
         self.speeds[1].max(self.speeds[2])
+    }
+
+    /// v in `N` successive columns.
+    #[inline]
+    pub fn velocities<const N: usize>(&self, column: usize) -> [Lanes; N] {
+        self.primitive.run(1, column)
+    }
+
+    /// a in `N` successive columns.
+    #[inline]
+    pub fn sound_speeds<const N: usize>(&self, column: usize) -> [Lanes; N] {
+        self.primitive.run(2, column)
+    }
+
+    /// The local sizes of a density, a momentum and an energy at a face: rho, rho a and rho a^2.
+    #[inline]
+    pub fn sizes(&self, face: usize) -> [Lanes; 3] {
+        let [density, sound] = [0, 2].map(|row| {
+            let [left, right] = self.primitive.run(row, face + LEFT);
+            0.5 * (left + right)
+        });
+        [density, density * sound, density * sound * sound]
+    }
+
+    /// The flows in the cells, between those in the nearest ghosts.
+    pub fn flows(&self, gas: &Gas) -> Vec<Flow<f64>> {
+        (LEFT..=GHOSTS + self.cells)
+            .map(|column| gas.flow(|field| self.conserved.row(field)[column]))
+            .collect()
     }
 
     fn pad(&mut self, gas: &Gas, state: &[f64], time: f64) {
@@ -79,14 +116,16 @@ impl Stage {
         let ghosts = [(0, 0), (GHOSTS + self.cells, self.cells - 1)];
         for (column, cell) in (GHOSTS..).zip(0..self.cells).chain(ghosts) {
             let flow = gas.flow(|field| self.conserved.row(field)[column]);
-            let place = if column == cell + GHOSTS { "" } else { " at the boundary" };
+            let (place, remedy) =
+                if column == cell + GHOSTS { ("", self.remedy) } else { (" at the boundary", "") };
             for (name, quantity, value) in [
                 ("rho", "density", flow.density),
                 ("T", "temperature", flow.temperature),
                 ("p", "pressure", flow.pressure),
             ] {
                 if value.is_nan() || value <= 0.0 {
-                    let cause = format!("the {quantity}{place} is {}, which is not positive", brief(value));
+                    let cause =
+                        format!("the {quantity}{place} is {}, which is not positive{remedy}", brief(value));
                     return Err(Failure::new(cause).in_equation(name).in_cell(cell));
                 }
             }

@@ -1,13 +1,17 @@
 //! The step: Runge-Kutta stages of a flux and the source, or the predictor-corrector.
 
+mod parts;
+
 use std::array::from_fn;
 
 use super::chemistry::Chemistry;
-use super::flux::{Faces, Method, Tuning};
+use super::flux::Faces;
 use super::gas::{Flow, Gas};
+use super::method::{Method, Tuning};
+use super::sonic::first_transonic_fan;
 use super::stage::Stage;
 use super::tableau::{DIAGONAL, IMPLICIT, Integrator, accumulate};
-use crate::schemes::fv::functional::minimum;
+use crate::schemes::fv::functional::{max_norm, minimum};
 use crate::schemes::fv::{Diagnostics, End, Ends, Evolution, Failure, Line, Solution, brief};
 
 #[derive(Clone, Copy, Debug)]
@@ -20,6 +24,14 @@ pub(super) struct Options {
     pub undershoot: f64,
     /// Whether plots name the SI units.
     pub metric: bool,
+}
+
+/// How Runge-Kutta stages take the reactions.
+#[derive(Clone, Copy, PartialEq)]
+enum Reactions {
+    Explicit,
+    Implicit,
+    Off,
 }
 
 /// The state is the density of each species, then the momentum, then the energy, each on all the cells.
@@ -36,18 +48,21 @@ pub(super) struct ReactingGas {
     rates: [Vec<f64>; 4],
     extents: Vec<f64>,
     known: Vec<f64>,
+    /// For `weno-positive`: the state at the start of a part of the step, and that between its split halves.
+    spare: [Vec<f64>; 2],
 }
 
 impl ReactingGas {
     pub fn new(line: Line, ends: Ends, gas: Gas, chemistry: Option<Chemistry>, options: Options) -> Self {
         let rates = || chemistry.as_ref().map_or(Vec::new(), |chemistry| vec![0.0; chemistry.rates.len()]);
         Self {
-            stage: Stage::new(&gas, line.cells(), ends),
+            stage: Stage::new(&gas, line.cells(), ends, options.method.remedy()),
             faces: Faces::new(&gas, line.cells(), options.tuning),
             slopes: from_fn(|_| vec![0.0; gas.fields() * line.cells()]),
             rates: from_fn(|_| rates()),
             extents: rates(),
             known: rates(),
+            spare: Default::default(),
             line,
             gas,
             options,
@@ -57,6 +72,15 @@ impl ReactingGas {
 
     /// Fails on a state that a run must not go on from. Nothing is ever clipped.
     pub fn check(&mut self, state: &[f64], time: f64) -> Result<(), Failure> {
+        self.check_signs(state, time)?;
+        self.check_range(state)
+    }
+
+    fn check_range(&self, state: &[f64]) -> Result<(), Failure> {
+        self.chemistry.as_ref().map_or(Ok(()), |chemistry| chemistry.check(&self.gas, state))
+    }
+
+    fn check_signs(&mut self, state: &[f64], time: f64) -> Result<(), Failure> {
         self.stage.load(&self.gas, state, time)?;
         let cells = self.line.cells();
         for (i, &density) in state[..self.gas.species.len() * cells].iter().enumerate() {
@@ -64,15 +88,31 @@ impl ReactingGas {
                 && density < -self.options.undershoot * self.gas.flow_in(state, i % cells).density
             {
                 let cause = format!(
-                    "the density is negative, {}; `rusanov` keeps it positive, and `undershoot` allows a little",
-                    brief(density)
+                    "the density is negative, {}, beyond what `undershoot` allows{}",
+                    brief(density),
+                    self.options.method.remedy()
                 );
                 return Err(Failure::new(cause)
                     .in_equation(&self.gas.density_name(i / cells))
                     .in_cell(i % cells));
             }
         }
-        self.chemistry.as_ref().map_or(Ok(()), |chemistry| chemistry.check(&self.gas, state))
+        Ok(())
+    }
+
+    /// A warning if the scheme has no entropy fix, and the state has a jump that needs one.
+    pub fn expansion_shock(&mut self, state: &[f64], time: f64) -> Option<String> {
+        let Options { method, tuning, .. } = self.options;
+        if !method.has_roe_dissipation() || (tuning.entropy_fix > 0.0 && method != Method::WenoRoe) {
+            return None;
+        }
+        self.stage.load(&self.gas, state, time).ok()?;
+        let x = self.line.faces()[first_transonic_fan(&self.stage.flows(&self.gas))?];
+        Some(format!(
+            "a rarefaction passes the speed of sound at x = {}, where this scheme can leave a false jump (an \
+             expansion shock); `weno-positive` and `weno-lax-friedrichs` do not",
+            brief(x)
+        ))
     }
 
     /// The step in which the fastest wave crosses a cell.
@@ -94,8 +134,17 @@ impl ReactingGas {
     }
 
     /// `new` holds each stage in turn, and then the result.
-    fn runge_kutta(&mut self, old: &[f64], new: &mut [f64], time: f64, dt: f64) -> Result<(), Failure> {
-        let ((stages, weights), implicit) = (self.options.integrator.tableau(), !self.has_explicit_source());
+    fn runge_kutta(
+        &mut self,
+        source: Reactions,
+        old: &[f64],
+        new: &mut [f64],
+        time: f64,
+        dt: f64,
+    ) -> Result<(), Failure> {
+        let integrator =
+            if source == Reactions::Off { Integrator::Explicit } else { self.options.integrator };
+        let ((stages, weights), implicit) = (integrator.tableau(), source == Reactions::Implicit);
         self.extents.fill(0.0);
         for (i, row) in stages.iter().enumerate() {
             new.copy_from_slice(old);
@@ -106,8 +155,8 @@ impl ReactingGas {
             }
             self.stage.load(&self.gas, new, time)?;
             self.faces.find(self.options.method, &self.gas, &self.stage, dt / self.line.spacing())?;
-            self.faces.divergence(&self.gas, &self.stage, self.line.spacing(), &mut self.slopes[i]);
-            if let Some(chemistry) = self.chemistry.as_mut().filter(|_| !implicit) {
+            self.faces.divergence(&self.stage, self.line.spacing(), &mut self.slopes[i]);
+            if let Some(chemistry) = self.chemistry.as_mut().filter(|_| source == Reactions::Explicit) {
                 chemistry.evaluate(&self.gas, new, false)?;
                 chemistry.react(&chemistry.rates, 1.0, &mut self.slopes[i]);
             }
@@ -159,7 +208,7 @@ impl ReactingGas {
                 outcome => outcome?,
             }
             self.faces.copy_side(&self.gas, &self.stage, side);
-            self.faces.divergence(&self.gas, &self.stage, spacing, &mut self.slopes[side]);
+            self.faces.divergence(&self.stage, spacing, &mut self.slopes[side]);
             if let Some(chemistry) = &mut self.chemistry {
                 chemistry.react(&chemistry.rates, 1.0, &mut self.slopes[side]);
                 chemistry.damp(&self.gas, 0.5 * dt, &mut self.slopes[side])?;
@@ -169,7 +218,7 @@ impl ReactingGas {
         }
         self.stage.load(&self.gas, new, time + dt)?;
         self.faces.find(Method::PredictorCorrector, &self.gas, &self.stage, dt / spacing)?;
-        self.faces.divergence(&self.gas, &self.stage, spacing, &mut self.slopes[0]);
+        self.faces.divergence(&self.stage, spacing, &mut self.slopes[0]);
         accumulate(new, dt, &[1.0], &self.slopes);
         Ok(())
     }
@@ -183,7 +232,9 @@ impl Evolution for ReactingGas {
     fn step(&mut self, old: &[f64], new: &mut [f64], time: f64, dt: f64) -> Result<(), Failure> {
         match self.options.method {
             Method::PredictorCorrector => self.predict_and_correct(old, new, time, dt)?,
-            _ => self.runge_kutta(old, new, time, dt)?,
+            Method::WenoPositive => return self.step_in_parts(old, new, time, dt),
+            _ if self.has_explicit_source() => self.runge_kutta(Reactions::Explicit, old, new, time, dt)?,
+            _ => self.runge_kutta(Reactions::Implicit, old, new, time, dt)?,
         }
         self.check(new, time + dt)
     }
@@ -197,11 +248,17 @@ impl Evolution for ReactingGas {
     }
 
     fn courant_limit(&self) -> f64 {
-        match self.options.method {
-            Method::Rusanov => 0.5,
-            Method::Symmetric => 0.6,
-            _ => 0.8,
-        }
+        self.options.method.courant_limit()
+    }
+
+    /// Each field is measured in its own units. A gas at rest has no momentum to go by, so the size of that is the
+    /// geometric mean of the other two.
+    fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        let (cells, species) = (self.line.cells(), self.gas.species.len());
+        let (density, energy) = (max_norm(&b[..species * cells]), max_norm(&b[(species + 1) * cells..]));
+        let sizes = [density, (density * energy).sqrt(), energy];
+        let gap = |(i, (a, b)): (usize, (&f64, &f64))| (a - b).abs() / sizes[self.gas.kind(i / cells)];
+        a.iter().zip(b).enumerate().map(gap).fold(0.0, f64::max)
     }
 
     fn solution(&self, state: &[f64]) -> Solution {
