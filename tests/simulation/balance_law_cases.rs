@@ -1,5 +1,8 @@
 //! Scalar laws as users write them: other sources and meshes, Rust functions, and what is refused.
 
+mod boundaries;
+mod units;
+
 use certiflux::simulation::Case;
 
 use crate::support::{assert_close, example, failure, refusal, run, start, template};

@@ -40,7 +40,7 @@ impl Flux {
             slopes[i].abs() > slopes[i - 1].abs() * (1.0 + 1e-12)
                 && slopes[i].abs() * (1.0 + 1e-12) >= slopes[i + 1].abs()
         };
-        let peak = |i: usize| summit(points[i - 1], points[i], points[i + 1], |u| function.slope(u).abs());
+        let peak = |i: usize| maximise(points[i - 1], points[i], points[i + 1], |u| function.slope(u).abs());
         let mut peaks: Vec<Turn> = (1..points.len() - 1).filter(is_peak).map(peak).collect();
         peaks.sort_by(|a, b| a.at.total_cmp(&b.at));
         let starts_rising = slopes.iter().find(|slope| slope.abs() > 0.0).is_none_or(|&slope| slope > 0.0);
@@ -249,7 +249,7 @@ fn samples(range @ [low, high]: [f64; 2]) -> Vec<f64> {
 }
 
 /// The maximum of `height` between `low` and `high`, given a point `at` between them that is no lower than either.
-fn summit(mut low: f64, mut at: f64, mut high: f64, height: impl Fn(f64) -> f64) -> Turn {
+fn maximise(mut low: f64, mut at: f64, mut high: f64, height: impl Fn(f64) -> f64) -> Turn {
     let mut value = height(at);
     for _ in 0..80 {
         let probe = at.midpoint(if at - low > high - at { low } else { high });

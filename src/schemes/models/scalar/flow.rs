@@ -4,25 +4,25 @@ use std::sync::Arc;
 
 use super::hull;
 use super::primitive::Primitive;
-use crate::schemes::fv::flux::{Flux, between, width};
+use crate::schemes::fv::flux::{Flux, between};
 use crate::schemes::fv::{Failure, ScalarFunction, brief};
 
 /// The flow of du/dz = g(u)/f'(u).
 #[derive(Clone, Debug)]
-pub(super) struct Flow(Arc<Tables>);
+pub(super) struct SteadyFlow(Arc<Shared>);
 
 #[derive(Debug)]
-struct Tables {
+struct Shared {
     flux: Flux,
     gain: ScalarFunction,
     primitive: Primitive,
 }
 
-impl Flow {
+impl SteadyFlow {
     pub fn new(flux: &Flux, gain: &ScalarFunction, range: [f64; 2]) -> Self {
         let sonic: Vec<f64> = flux.turns().iter().map(|turn| turn.at).collect();
         let primitive = Primitive::new(&|u| flux.speed(u) / gain.value(u), &sonic, range);
-        Self(Arc::new(Tables { flux: flux.clone(), gain: gain.clone(), primitive }))
+        Self(Arc::new(Shared { flux: flux.clone(), gain: gain.clone(), primitive }))
     }
 
     /// The state that `u` becomes when z rises by `jump`. It never crosses a zero of g, nor a sonic point at
@@ -39,26 +39,31 @@ impl Flow {
     /// The `range`, with the states that the least and the greatest of the `jumps` bring from its ends to a
     /// neighbour. The `ways` are 1 for the one on the right and -1 for that on the left. A state whose waves all
     /// leave that neighbour does not count, however fast it is.
-    pub fn reach(&self, range: [f64; 2], jumps: [f64; 2], ways: &[f64]) -> [f64; 2] {
-        let Tables { flux, primitive, .. } = &*self.0;
-        let mut reach = range;
+    pub fn shifted_range(&self, range: [f64; 2], jumps: [f64; 2], ways: &[f64]) -> [f64; 2] {
+        let Shared { flux, primitive, .. } = &*self.0;
+        let mut widened = range;
         for (u, jump) in range.into_iter().flat_map(|u| jumps.map(|jump| (u, jump))) {
             for way in ways {
                 let arrives = |&shifted: &f64| {
                     way * flux.speed(shifted) > 0.0 || !between(flux.turns(), [u, shifted]).is_empty()
                 };
-                reach = primitive
+                widened = primitive
                     .shift(u, way * jump)
                     .filter(arrives)
-                    .map_or(reach, |shifted| hull(reach, [shifted; 2]));
+                    .map_or(widened, |shifted| hull(widened, [shifted; 2]));
             }
         }
-        reach
+        widened
     }
 
     /// D(q) - D(p), if one steady state joins the two.
     pub fn rise(&self, p: f64, q: f64) -> Option<f64> {
         self.0.primitive.between(p, q)
+    }
+
+    /// By how much two states miss the steady state that crosses this `jump` of z.
+    pub fn imbalance(&self, p: f64, q: f64, jump: f64) -> Option<f64> {
+        self.rise(p, q).map(|rise| rise - jump)
     }
 
     /// The slope of D between two such states.
@@ -72,7 +77,7 @@ impl Flow {
     /// The mean of g that balances the flux exactly, (f(q) - f(p)) / (D(q) - D(p)). Where no steady state joins
     /// the two, it is the mean of their own values.
     pub fn mean_gain(&self, [p, q]: [f64; 2], [fp, fq]: [f64; 2]) -> f64 {
-        let Tables { flux, gain, .. } = &*self.0;
+        let Shared { flux, gain, .. } = &*self.0;
         if flux.are_close(p, q) {
             return gain.value(p.midpoint(q));
         }
@@ -94,9 +99,9 @@ impl Flow {
     }
 
     /// A sonic point in `range` that no steady state crosses, because g does not vanish there.
-    pub fn choke(&self, [low, high]: [f64; 2]) -> Option<f64> {
+    pub fn impassable_state(&self, [low, high]: [f64; 2]) -> Option<f64> {
         let sonic = between(self.0.flux.turns(), [low.next_down(), high.next_up()]);
-        let step = 1e-6 * width([low, high]);
+        let step = 1e-6 * self.0.flux.scale().max(low.abs()).max(high.abs());
         sonic.iter().map(|turn| turn.at).find(|at| self.rise(at - step, at + step).is_none())
     }
 }

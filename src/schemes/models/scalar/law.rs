@@ -10,6 +10,10 @@ use crate::trusted::input::InputError;
 /// The range that holds no state.
 pub(super) const EMPTY: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
 
+/// The part of a run whose growth sets the scale of data that start from 0. The tables of a flux reach far above
+/// their scale and not far below it, so this errs on the small side.
+const EARLY: f64 = 1e-3;
+
 /// Why a well-balanced scheme refuses a flux that [`is_constant`].
 pub(super) const CONSTANT: &str = "a constant flux has no steady states to follow";
 
@@ -19,8 +23,12 @@ pub(super) fn times(case: &Reader, count: usize) -> Result<Vec<f64>, InputError>
     Ok(spaced([0.0, end], count).collect())
 }
 
-/// The range of the `data`, widened to the case's own `range` if it gives one.
-pub(super) fn range(case: &Reader, data: [f64; 2]) -> Result<[f64; 2], InputError> {
+/// The range of the `data`, widened to the case's own `range` if it gives one. Data that are all 0 have no scale, and
+/// take one from the `growth` that the source gives them in unit time.
+pub(super) fn range(case: &Reader, mut data: [f64; 2], growth: f64) -> Result<[f64; 2], InputError> {
+    if data == [0.0; 2] && growth.is_finite() && !case.parameter("range").is_given() {
+        data[1] = EARLY * growth * case.key("time.end").optional(Key::non_negative)?.unwrap_or(0.0);
+    }
     let range = case
         .parameter("range")
         .given()
@@ -89,7 +97,7 @@ pub(super) fn source(
             .collect();
         return Err(key.error(format!("the source is not finite at u = {}, {}", brief(u), place.join(", "))));
     }
-    source.foresee(data, &times(case, 97)?);
+    source.bound_over(data, &times(case, 97)?);
     Ok(Some(source))
 }
 

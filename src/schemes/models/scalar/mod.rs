@@ -23,6 +23,12 @@ fn hull([a, b]: [f64; 2], [c, d]: [f64; 2]) -> [f64; 2] {
     [a.min(c), b.max(d)]
 }
 
+/// Whether the `imbalance` of a flux and a `source` is small enough for the data to count as a steady state. It is 0
+/// on one, and as large as the source on a constant state.
+fn is_nearly_balanced(imbalance: f64, source: f64) -> bool {
+    imbalance.abs() <= 0.5 * source.abs()
+}
+
 /// The mass, the entropy u^2/2 and the extremes of `u`, on cells of the given sizes.
 fn summary(u: &[f64], size: impl Fn(usize) -> f64) -> Diagnostics {
     let (mut mass, mut entropy) = (0.0, 0.0);

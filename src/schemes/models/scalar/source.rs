@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::schemes::case::{Key, Reader};
-use crate::schemes::fv::ScalarFunction;
 use crate::schemes::fv::flux::width;
+use crate::schemes::fv::{ScalarFunction, root};
 use crate::trusted::expr::Function;
 use crate::trusted::input::InputError;
 
@@ -15,6 +15,8 @@ pub(super) type Place = [f64; 2];
 const PLACE_LIMIT: usize = 20_000;
 /// An integration takes no more substeps than this.
 const SUBSTEP_LIMIT: f64 = 1e4;
+/// The logarithm of 1e50, beyond which no scale of u is sought.
+const LOG_LIMIT: f64 = 115.0;
 
 #[derive(Clone, Debug)]
 pub(super) enum Source {
@@ -47,8 +49,8 @@ impl Source {
         matches!(self, Self::Varying(formulas, _) if formulas[0].depends_on(2))
     }
 
-    /// Notes how large the source becomes on the `data` at these `times`, so that no step taken while it is idle runs past that.
-    pub fn foresee(&mut self, data: impl ExactSizeIterator<Item = (f64, Place)>, times: &[f64]) {
+    /// Notes how large the source becomes on the `data` at these `times`, so that a step taken while it is small allows for that.
+    pub fn bound_over(&mut self, data: impl ExactSizeIterator<Item = (f64, Place)>, times: &[f64]) {
         let stride = data.len().div_ceil(PLACE_LIMIT / 10);
         let data = data.step_by(stride).filter(|_| self.depends_on_time());
         let sizes = data
@@ -76,7 +78,7 @@ impl Source {
         }
     }
 
-    /// How hard `rate` times the source pushes u, and how stiff it is.
+    /// The size and the stiffness of `rate` times the source.
     pub fn strength(&self, rate: f64, u: f64, place: Place, time: f64) -> Strength {
         if rate == 0.0 {
             return Strength::default();
@@ -85,7 +87,7 @@ impl Source {
         let peak = if let Self::Varying(_, peak) = self { *peak } else { 0.0 };
         // The slope of a root is infinite at 0, where the source itself is harmless.
         Strength {
-            push: rate.abs() * self.at(u, place, time).abs().max(peak),
+            size: rate.abs() * self.at(u, place, time).abs().max(peak),
             stiffness: if stiffness.is_finite() { stiffness } else { 0.0 },
         }
     }
@@ -145,29 +147,36 @@ impl Source {
 /// The largest values of a source term and of its derivative by u, in absolute value.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Strength {
-    pub push: f64,
+    pub size: f64,
     pub stiffness: f64,
 }
 
 impl Strength {
     pub fn max(self, other: Self) -> Self {
-        Self { push: self.push.max(other.push), stiffness: self.stiffness.max(other.stiffness) }
+        Self { size: self.size.max(other.size), stiffness: self.stiffness.max(other.stiffness) }
     }
 
     /// Shortens a step `dt` until the states that the source makes of those in `range` have a Courant number of
     /// at most 2. Without this, data at rest would be given one endless step. `frequency` is the Courant number
     /// of a unit step.
-    pub fn restrain(
+    pub fn limit_step(
         self,
         dt: f64,
         range @ [low, high]: [f64; 2],
         frequency: impl Fn([f64; 2]) -> f64,
     ) -> f64 {
-        if self.push == 0.0 {
+        if self.size == 0.0 {
             return dt;
         }
-        let mut dt = dt.min(1e6 * width(range) / self.push);
-        while dt * frequency([low - dt * self.push, high + dt * self.push]) > 2.0 {
+        let is_long = |dt: f64| dt * frequency([low - dt * self.size, high + dt * self.size]) > 2.0;
+        let mut dt = if range == [0.0; 2] { dt } else { dt.min(1e6 * width(range) / self.size) };
+        if dt.is_infinite() {
+            // Nothing gives a scale to start from, so this bisects the logarithm of the change in u.
+            let step = |log: f64| log.exp() / self.size;
+            let side = |log| (if is_long(step(log)) { 1.0 } else { -1.0 }, 0.0);
+            return root::bracketed(-LOG_LIMIT, LOG_LIMIT, side).map_or(dt, step);
+        }
+        while is_long(dt) {
             dt /= 2.0;
         }
         dt

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::flow::Flow;
+use super::flow::SteadyFlow;
 use crate::schemes::fv::ScalarFunction;
 use crate::schemes::fv::flux::Flux;
 use crate::schemes::property::Draw;
@@ -11,7 +11,7 @@ use crate::schemes::property::Draw;
 pub(super) struct Specimen {
     pub flux: Flux,
     pub gain: ScalarFunction,
-    pub flow: Flow,
+    pub flow: SteadyFlow,
     /// The state that u becomes when z rises by d.
     pub shift: fn(f64, f64) -> f64,
 }
@@ -25,7 +25,7 @@ const ONE: Pair = [|_| 1.0, |_| 0.0];
 fn specimen(flux: Pair, gain: Pair, shift: fn(f64, f64) -> f64) -> Specimen {
     let [flux, gain] = [flux, gain].map(|[value, slope]| ScalarFunction::new(value, slope));
     let flux = Flux::new(flux, [-2.0, 2.0]);
-    Specimen { flow: Flow::new(&flux, &gain, [-2.0, 2.0]), flux, gain, shift }
+    Specimen { flow: SteadyFlow::new(&flux, &gain, [-2.0, 2.0]), flux, gain, shift }
 }
 
 fn unknown(_: f64, _: f64) -> f64 {

@@ -1,9 +1,10 @@
 //! The explicit steps. Each face has two fluxes, one for the cell on its left and one for that on its right.
 
-use super::scheme::{BalanceLaw, Forcing, Method};
+use super::method::Method;
+use super::scheme::{BalanceLaw, Forcing};
 use crate::schemes::fv::flux::{Flux, between, engquist_osher, godunov};
 use crate::schemes::fv::{Failure, brief};
-use crate::schemes::models::scalar::flow::Flow;
+use crate::schemes::models::scalar::flow::SteadyFlow;
 use crate::schemes::models::scalar::interface::stepped_flux;
 use crate::schemes::models::scalar::law::sonic_state;
 use crate::trusted::expr::vectorised;
@@ -117,7 +118,7 @@ impl BalanceLaw {
     }
 
     /// The integral of the source between the points on the two sides of a face.
-    fn frozen_source(
+    pub fn frozen_source(
         &self,
         forcing: &Forcing,
         face: usize,
@@ -136,7 +137,7 @@ impl BalanceLaw {
 
     fn shifted_fluxes(
         &self,
-        flow: &Flow,
+        flow: &SteadyFlow,
         jump: f64,
         [p, q]: [f64; 2],
         [fp, fq]: [f64; 2],
@@ -162,7 +163,7 @@ impl BalanceLaw {
     /// The same when all the waves run one way, so that only the upwind state is shifted.
     fn upwind_fluxes(
         &self,
-        flow: &Flow,
+        flow: &SteadyFlow,
         jump: f64,
         [p, q]: [f64; 2],
         [fp, fq]: [f64; 2],

@@ -1,20 +1,25 @@
 //! A scalar balance law on an interval: u_t + f(u)_x = s(u, x, t) z'(x).
 
 mod claims;
+mod evolution;
 mod explicit;
 mod implicit;
+mod method;
+mod open_ends;
 mod scheme;
+mod system;
 
-use scheme::{BalanceLaw, Forcing, Method};
+use method::Method;
+use scheme::{BalanceLaw, Forcing};
 
-use super::flow::Flow;
+use super::flow::SteadyFlow;
 use super::law;
 use super::row::Row;
 use super::source::Source;
 use super::{AMADORI_GOSSE, hull};
-use crate::schemes::case::Reader;
-use crate::schemes::fv::flux::Flux;
-use crate::schemes::fv::functional::extent;
+use crate::schemes::case::{Key, Reader};
+use crate::schemes::fv::flux::{Flux, width};
+use crate::schemes::fv::functional::{extent, max_norm};
 use crate::schemes::fv::{brief, quadrature};
 use crate::schemes::models::{Model, Scheme, Setup};
 use crate::trusted::input::InputError;
@@ -73,26 +78,40 @@ fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
     let row = Row::read(case, &["u"], false)?;
     let (u, inflow) = (row.initial(case, "u")?, row.inflow(case, 0)?);
     let data = hull(extent(&u), inflow);
-    let range = law::range(case, data)?;
-    let flux = law::flux(case, &case.parameter("flux"), range)?;
     let limiter = case.parameter("sonic_limiter").or("false").flag()?;
     let exact_mean =
         case.parameter("quadrature").or("trapezoid").choice(&[("trapezoid", false), ("exact", true)])?;
-    let threshold =
-        case.parameter("threshold").given().map_or(Ok(2.0 * row.line.spacing()), |key| key.non_negative())?;
+    let threshold = case.parameter("threshold").optional(Key::non_negative)?;
 
-    let potential = case.parameter("potential").optional(|key| key.profile(&["x"]))?;
-    let places = u.iter().zip(row.line.centres()).map(|(&u, &x)| (u, [x, 0.0]));
-    let mut forcing = None;
-    if let Some(source) = law::source(case, potential.is_some(), 1, places)? {
-        let forcing = forcing.insert(Forcing { source, jumps: row.jumps(potential.as_ref())?, flow: None });
-        if method.shifts() || method.has_threshold() || (method == Method::DiscontinuousFlux && exact_mean) {
-            find_steady_states(case, forcing, &row, &flux, range)?;
-        }
+    let mut forcing = read_forcing(case, &row, &u)?;
+    let growth = forcing.as_ref().map_or(0.0, |forcing| forcing.strength(&row, &u, 0.0).size);
+    let range = law::range(case, data, growth)?;
+    let flux = law::flux(case, &case.parameter("flux"), range)?;
+    if let Some(forcing) = &mut forcing
+        && (method.shifts() || method.has_threshold() || (method == Method::DiscontinuousFlux && exact_mean))
+    {
+        find_steady_states(case, forcing, &row, &flux, range)?;
     }
-    let scheme = BalanceLaw { inflow, limiter, threshold, ..BalanceLaw::new(method, row, flux, forcing) };
+    let threshold = threshold.unwrap_or_else(|| default_threshold(forcing.as_ref(), range, row.cells()));
+    let mut scheme = BalanceLaw { inflow, limiter, threshold, ..BalanceLaw::new(method, row, flux, forcing) };
+    if method.is_balanced() {
+        scheme.level_open_ends(&u);
+    }
     check_hypotheses(case, &scheme, data)?;
     Ok(Setup::new(scheme, u))
+}
+
+fn read_forcing(case: &Reader, row: &Row, u: &[f64]) -> Result<Option<Forcing>, InputError> {
+    let potential = case.parameter("potential").optional(|key| key.profile(&["x"]))?;
+    let places = u.iter().zip(row.line.centres()).map(|(&u, &x)| (u, [x, 0.0]));
+    let Some(source) = law::source(case, potential.is_some(), 1, places)? else { return Ok(None) };
+    Ok(Some(Forcing { source, jumps: row.jumps(potential.as_ref())?, flow: None }))
+}
+
+/// The threshold bounds a jump of D(u) - z, and must exceed those that a centred source leaves, which are as large
+/// as the jumps of z. Without a source it bounds a jump of u. Either way it is of the order of dx, in the right units.
+fn default_threshold(forcing: Option<&Forcing>, range: [f64; 2], cells: usize) -> f64 {
+    forcing.map_or(2.0 * width(range) / cells as f64, |forcing| max_norm(&forcing.jumps))
 }
 
 /// Splits the source into k(x) g(u), moves k into the jumps, and tabulates the steady states of g.
@@ -126,7 +145,7 @@ fn find_steady_states(
             return Err(case.parameter("source").error(message));
         }
     }
-    forcing.flow = Some(Flow::new(flux, &factors.gain, range));
+    forcing.flow = Some(SteadyFlow::new(flux, &factors.gain, range));
     forcing.source = Source::Plain(factors.gain);
     Ok(())
 }
@@ -143,7 +162,8 @@ fn check_hypotheses(case: &Reader, scheme: &BalanceLaw, data: [f64; 2]) -> Resul
             format!("the law is resonant: its speed is 0 at u = {}, which the data reach", brief(sonic));
         return Err(case.unsuited(&reason, "well-balanced-sonic"));
     }
-    if let Some(sonic) = scheme.balance(0).filter(|_| method.shifts()).and_then(|(flow, _)| flow.choke(data))
+    if let Some(sonic) =
+        scheme.balance(0).filter(|_| method.shifts()).and_then(|(flow, _)| flow.impassable_state(data))
     {
         case.warn(format!(
             "no steady state crosses the sonic point u = {}, so this scheme drops the source there; `discontinuous-flux` does not",

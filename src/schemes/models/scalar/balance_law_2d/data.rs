@@ -28,6 +28,8 @@ pub(super) struct Data {
     pub fluxes: [Flux; 2],
     pub source: Option<Source>,
     potential: Option<[Profile; 2]>,
+    /// The ends of the domain along each axis that is periodic.
+    periods: [Option<[f64; 2]>; 2],
     pub limiter: bool,
     pub poisson: bool,
     pub max_gain: f64,
@@ -36,11 +38,11 @@ pub(super) struct Data {
 }
 
 impl Data {
-    /// The unknowns sit at the `points`, which are the centres of the `grid` if there is one. Each of the `ghosts`
+    /// The unknowns sit at the `points`, which are the centres of the `grid` if there is one; it comes with its sides. Each of the `ghosts`
     /// comes with its boundary condition.
     pub fn read<'a>(
         case: &Reader,
-        grid: Option<&Grid>,
+        grid: Option<(&Grid, &[End; 4])>,
         points: impl ExactSizeIterator<Item = Place> + Clone,
         ghosts: impl Iterator<Item = (Place, &'a End)>,
     ) -> Result<Self, InputError> {
@@ -48,7 +50,7 @@ impl Data {
             (case.key("initial.u").profile(&["x", "y"])?, case.key("initial.means").or("false"));
         let u: Vec<f64> = match (means.flag()?, grid) {
             (false, _) => points.clone().map(|point| initial.checked(&point)).collect::<Result<_, _>>()?,
-            (true, Some(grid)) => (0..grid.shape().iter().product())
+            (true, Some((grid, _))) => (0..grid.shape().iter().product())
                 .map(|cell| mean(&initial, grid, cell))
                 .collect::<Result<_, _>>()?,
             (true, None) => return Err(means.error("`means` needs a grid of rectangles")),
@@ -60,18 +62,28 @@ impl Data {
                 inflow = hull(inflow, [fields[0].checked(&[x, y, time])?; 2]);
             }
         }
-        let range = law::range(case, hull(extent(&u), inflow))?;
         let keys = ["potential_x", "potential_y"].map(|name| case.parameter(name));
         let has_potential = keys.iter().any(|key| key.is_given());
         let [x, y] = keys.map(|key| key.or("0").profile(&["x", "y"]));
+        let potential = Some([x?, y?]).filter(|_| has_potential);
+        let source = law::source(case, has_potential, 2, u.iter().copied().zip(points.clone()))?;
+        let range = match hull(extent(&u), inflow) {
+            data @ [0.0, 0.0] => law::range(case, data, growth(source.as_ref(), potential.as_ref(), points))?,
+            data => law::range(case, data, 0.0)?,
+        };
+        let periods = [0, 1].map(|axis| {
+            let (grid, _) = grid.filter(|(_, sides)| matches!(sides[2 * axis], End::Periodic))?;
+            Some(extent([grid.x(), grid.y()][axis]))
+        });
         let positive = |name| case.parameter(name).optional(Key::positive);
         Ok(Self {
             fluxes: [
                 law::flux(case, &case.parameter("flux_x"), range)?,
                 law::flux(case, &case.parameter("flux_y"), range)?,
             ],
-            source: law::source(case, has_potential, 2, u.iter().copied().zip(points))?,
-            potential: Some([x?, y?]).filter(|_| has_potential),
+            source,
+            potential,
+            periods,
             limiter: case.parameter("sonic_limiter").or("false").flag()?,
             poisson: case.parameter("split").or("poisson").choice(&[("poisson", true), ("flat", false)])?,
             max_gain: positive("max_gain")?.unwrap_or(f64::INFINITY),
@@ -92,6 +104,7 @@ impl Data {
 
     /// The change of z from one place to another. Without a potential, z is parallel to `direction` and has the
     /// divergence 1. Where the potential has no value `to`, as beyond the boundary, it is extended linearly.
+    /// Across a periodic side only its gradient need be periodic.
     pub fn jump(&self, from: Place, to: Place, direction: [f64; 2]) -> Result<[f64; 2], InputError> {
         let Some([x, y]) = &self.potential else {
             let along = dot(direction, [to[0] - from[0], to[1] - from[1]]) / dot(direction, direction);
@@ -99,11 +112,26 @@ impl Data {
         };
         let jump = |z: &Profile| {
             let here = z.checked(&from)?;
+            if let Some([exit, entry, wrapped]) = self.seam(to) {
+                return Ok((z.checked(&wrapped)? - here) + (z.checked(&exit)? - z.checked(&entry)?));
+            }
             let behind =
                 |_| z.checked(&[2.0 * from[0] - to[0], 2.0 * from[1] - to[1]]).map(|behind| here - behind);
             z.checked(&to).map(|there| there - here).or_else(behind)
         };
         Ok([jump(x)?, jump(y)?])
+    }
+
+    /// For a place beyond a periodic side: the nearest point of that side, the same of the opposite side, and the
+    /// place inside the domain that it stands for.
+    fn seam(&self, place: Place) -> Option<[Place; 3]> {
+        (0..2).find_map(|axis| {
+            let [low, high] =
+                self.periods[axis].filter(|[low, high]| !(*low..=*high).contains(&place[axis]))?;
+            let [exit, entry] = if place[axis] < low { [low, high] } else { [high, low] };
+            let moved = |at: f64| std::array::from_fn(|k| if k == axis { at } else { place[k] });
+            Some([exit, entry, place[axis] - exit + entry].map(moved))
+        })
     }
 
     /// The `source` as k(x, y) g(u), for a scheme that needs it so.
@@ -117,6 +145,22 @@ impl Data {
             case.unsuited("this scheme needs a source of the form k(x, y) g(u)", "engquist-osher")
         })
     }
+}
+
+/// A rough size of s div z at u = 0, with div z taken as the range of z over that of the `points`.
+fn growth(
+    source: Option<&Source>,
+    potential: Option<&[Profile; 2]>,
+    points: impl Iterator<Item = Place> + Clone,
+) -> f64 {
+    let Some(source) = source else { return 0.0 };
+    let spread = |of: &dyn Fn(Place) -> f64| {
+        let [low, high] = points.clone().fold(EMPTY, |range, point| hull(range, [of(point); 2]));
+        high - low
+    };
+    let slope = |axis: usize, z: &Profile| spread(&|point| z.at(&point)) / spread(&|point| point[axis]);
+    let rate = potential.map_or(1.0, |[x, y]| slope(0, x).max(slope(1, y)));
+    points.clone().map(|point| source.strength(rate, 0.0, point, 0.0).size).fold(0.0, f64::max)
 }
 
 pub(super) fn dot(a: [f64; 2], b: [f64; 2]) -> f64 {

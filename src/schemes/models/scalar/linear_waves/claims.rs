@@ -1,6 +1,6 @@
 //! What the schemes for linear waves preserve.
 
-use super::Waves;
+use super::scheme::LinearWaves;
 use crate::schemes::fv::{Ends, Failure};
 use crate::schemes::models::scalar::row::Row;
 use crate::schemes::models::trials::keeps_range;
@@ -45,7 +45,7 @@ fn step(draw: &mut Draw, balanced: bool, constant: bool) -> Result<(Step, Vec<f6
         state.iter().enumerate().map(|(i, value)| value + sign * potential.get(i).unwrap_or(&0.0)).collect()
     };
     let mut scheme =
-        Waves { row: Row::new(line, Ends::PERIODIC), potential: potential.clone(), jumps, balanced };
+        LinearWaves { row: Row::new(line, Ends::PERIODIC), potential: potential.clone(), jumps, balanced };
     Ok((Step::of(&mut scheme, &raised(&state, -1.0), dt)?.map(|state| raised(state, 1.0)), widths))
 }
 

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
-use super::coupling::Coupling;
+use super::coupling::DrivenFlux;
 use super::scheme::{Method, Triangular};
 use crate::schemes::fv::flux::Flux;
 use crate::schemes::fv::functional::total_variation;
@@ -19,7 +19,7 @@ use crate::trusted::expr::Function;
 const GAS: &str = "u^2/(u^2 + 9/1600*(1 - u)^2)*(1 - 163/3200*(1 - u)^2)";
 
 /// Pairs of fluxes. In the first three, g does not depend on u at v = 0 and at v = 1.
-static SYSTEMS: LazyLock<[(Flux, Coupling); 6]> = LazyLock::new(|| {
+static SYSTEMS: LazyLock<[(Flux, DrivenFlux); 6]> = LazyLock::new(|| {
     let oil = "v^2/(100*u^2 + v^2 + 1.25*(1 - u - v)^2)*(1 + v^2/10 + 0.95*(1 - u - v)^2)";
     let shared = format!("if(u < 1, (1 - {GAS})*v^2/(v^2 + 1.25*max(1 - u - v, 0)^2), 0)");
     [
@@ -34,7 +34,7 @@ static SYSTEMS: LazyLock<[(Flux, Coupling); 6]> = LazyLock::new(|| {
         let [f, g] = [f, g].map(|text| Function::built_in(text, &["u", "v"]));
         (
             Flux::new(f.into(), [least, 1.0]),
-            Coupling::new(g, [0.0, 1.0], [least, 1.0]).expect("the flux is finite"),
+            DrivenFlux::new(g, [0.0, 1.0], [least, 1.0]).expect("the flux is finite"),
         )
     })
 });

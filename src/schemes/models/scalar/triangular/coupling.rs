@@ -10,7 +10,7 @@ use crate::trusted::expr::{Function, Scratch};
 const SAMPLES: usize = 65;
 
 #[derive(Clone, Debug)]
-pub(super) struct Coupling {
+pub(super) struct DrivenFlux {
     /// g and its first two derivatives by v.
     functions: [Function; 3],
     /// The range of v.
@@ -42,7 +42,7 @@ impl Section {
     }
 }
 
-impl Coupling {
+impl DrivenFlux {
     /// For u in `range`. The error is a point at which g or its slope is not finite.
     pub fn new(g: Function, bounds: [f64; 2], range: [f64; 2]) -> Result<Self, [f64; 2]> {
         let slope = g.derivative(1);
@@ -78,7 +78,7 @@ impl Coupling {
     }
 
     /// Sets a `section` to that of `u`.
-    pub fn survey(&self, u: f64, section: &mut Section, scratch: &mut Scratch) {
+    pub fn find_extrema(&self, u: f64, section: &mut Section, scratch: &mut Scratch) {
         let [low, high] = self.bounds;
         let points: [f64; SAMPLES] =
             std::array::from_fn(|k| low + (high - low) * k as f64 / (SAMPLES - 1) as f64);

@@ -4,7 +4,7 @@ mod claims;
 mod coupling;
 mod scheme;
 
-use coupling::Coupling;
+use coupling::DrivenFlux;
 use scheme::{Method, Triangular};
 
 use super::row::Row;
@@ -36,7 +36,7 @@ fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
     let row = Row::read(case, &["u", "v"], false)?;
     let (u, v) = (row.initial(case, "u")?, row.initial(case, "v")?);
     let data = [hull(extent(&u), row.inflow(case, 0)?), hull(extent(&v), row.inflow(case, 1)?)];
-    let flux = law::flux(case, &case.parameter("flux_u"), law::range(case, data[0])?)?;
+    let flux = law::flux(case, &case.parameter("flux_u"), law::range(case, data[0], 0.0)?)?;
 
     let (key, bounds_key) = (case.parameter("flux_v"), case.parameter("bounds").or("[0, 1]"));
     let bounds = bounds_key.interval()?;
@@ -48,7 +48,7 @@ fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
             .error(message)
             .with_help("set `bounds` in [parameters]".to_owned()));
     }
-    let coupling = Coupling::new(key.function(&["u", "v"])?, bounds, data[0]).map_err(|[u, v]| {
+    let coupling = DrivenFlux::new(key.function(&["u", "v"])?, bounds, data[0]).map_err(|[u, v]| {
         key.error(format!("the flux or its derivative is not finite at u = {}, v = {}", brief(u), brief(v)))
     })?;
     if let Some(bound) = coupling.leaking_bound(data[0]) {

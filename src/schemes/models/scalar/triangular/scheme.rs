@@ -1,7 +1,8 @@
 //! The step: Godunov's scheme for u, and a step for v with the old u.
 
-use super::coupling::{Coupling, Section};
+use super::coupling::{DrivenFlux, Section};
 use crate::schemes::fv::flux::Flux;
+use crate::schemes::fv::functional::max_norm;
 use crate::schemes::fv::{Diagnostics, Evolution, Failure, Solution};
 use crate::schemes::models::scalar::row::Row;
 use crate::schemes::models::scalar::summary;
@@ -19,7 +20,7 @@ pub(super) struct Triangular {
     pub method: Method,
     pub row: Row,
     pub flux: Flux,
-    pub coupling: Coupling,
+    pub coupling: DrivenFlux,
     /// The largest speed of either equation.
     speed: f64,
     /// The widths of the cells of u.
@@ -32,7 +33,7 @@ pub(super) struct Triangular {
 
 impl Triangular {
     /// `speed` is the largest |f'| on the data.
-    pub fn new(method: Method, row: Row, speed: f64, flux: Flux, coupling: Coupling) -> Self {
+    pub fn new(method: Method, row: Row, speed: f64, flux: Flux, coupling: DrivenFlux) -> Self {
         let widths = match method {
             Method::Staggered => (0..=row.cells())
                 .map(|face| beside(&row, face).map(|cell| row.line.widths()[cell] / 2.0).iter().sum())
@@ -122,7 +123,7 @@ impl Evolution for Triangular {
                 _ if section.u == u => {}
                 _ if self.method == Method::LaxFriedrichs => section.u = u,
                 Some(previous) if previous.u == u => section.copy(previous),
-                _ => self.coupling.survey(u, section, &mut self.scratch),
+                _ => self.coupling.find_extrema(u, section, &mut self.scratch),
             }
         }
         let (u, v) = new.split_at_mut(self.widths.len());
@@ -146,6 +147,16 @@ impl Evolution for Triangular {
         if self.method == Method::LaxFriedrichs { 1.0 } else { 0.5 }
     }
 
+    /// u and v may have different units.
+    fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        let gap = |a: &[f64], b: &[f64]| {
+            let size = max_norm(a).max(max_norm(b)).max(f64::MIN_POSITIVE);
+            a.iter().zip(b).map(|(a, b)| (a - b).abs() / size).fold(0.0, f64::max)
+        };
+        let (a, b) = (self.split(a), self.split(b));
+        gap(a.0, b.0).max(gap(a.1, b.1))
+    }
+
     fn solution(&self, state: &[f64]) -> Solution {
         let (u, v) = self.split(state);
         let u: Vec<f64> = (0..v.len()).map(|cell| u[cell].midpoint(u[cell + u.len() - v.len()])).collect();
@@ -160,7 +171,7 @@ impl Evolution for Triangular {
                     Section::default(),
                     point.checked_sub(1).map_or(outer_u[0], |i| *u.get(i).unwrap_or(&outer_u[1])),
                 );
-                self.coupling.survey(value, &mut section, &mut Scratch::default());
+                self.coupling.find_extrema(value, &mut section, &mut Scratch::default());
                 section
             });
             self.coupling.riemann([&left, &right], states)

@@ -6,7 +6,8 @@ mod shifted;
 
 use std::ops::RangeInclusive;
 
-use super::scheme::{BalanceLaw, Forcing, Method};
+use super::method::Method;
+use super::scheme::{BalanceLaw, Forcing};
 use crate::schemes::fv::functional::{extent, total_variation};
 use crate::schemes::fv::{End, Ends, Evolution, Failure, Line};
 use crate::schemes::models::scalar::row::Row;

@@ -120,6 +120,10 @@ impl Cells {
         &self.faces[self.starts[cell]..self.starts[cell + 1]]
     }
 
+    pub fn faces_mut(&mut self, cell: usize) -> &mut [Face] {
+        &mut self.faces[self.starts[cell]..self.starts[cell + 1]]
+    }
+
     pub fn all_faces(&self) -> &[Face] {
         &self.faces
     }

@@ -6,14 +6,13 @@ use std::ops::RangeInclusive;
 use std::sync::{Arc, LazyLock};
 
 use super::cells::{Cells, Face};
-use super::half;
-use super::operator::{Component, Method, Operator};
+use super::operator::{Component, Method, Operator, half};
 use super::scheme::OnFaces;
 use crate::schemes::fv::functional::extent;
 use crate::schemes::fv::plane::{Grid, PlaneMesh, Triangulation};
 use crate::schemes::fv::{End, Failure, Nearest, Profile, Shape};
 use crate::schemes::models::scalar::balance_law_2d::data::dot;
-use crate::schemes::models::scalar::flow::Flow;
+use crate::schemes::models::scalar::flow::SteadyFlow;
 use crate::schemes::models::scalar::source::Source;
 use crate::schemes::models::scalar::specimens::{self, ANY, BURGERS, Laws, QUADRATIC, QUARTIC, Specimen};
 use crate::schemes::models::trials::{entropy_flux, kruzhkov, unit_step};
@@ -22,7 +21,8 @@ use crate::schemes::property::{Claim, Draw, Step, Sum, Trial};
 use crate::trusted::input::Text;
 
 /// The steady states of Burgers' equation with half the source.
-static HALF: LazyLock<Flow> = LazyLock::new(|| Flow::new(&BURGERS.flux, &half(&BURGERS.gain), [-2.0, 2.0]));
+static HALF: LazyLock<SteadyFlow> =
+    LazyLock::new(|| SteadyFlow::new(&BURGERS.flux, &half(&BURGERS.gain), [-2.0, 2.0]));
 
 /// A dip of the potential at the middle node of a square.
 const DIP: &str = "cells = 2; z = [0, 0, 0, 0, -0.5, 0]; cfl = 0.5";

@@ -10,16 +10,16 @@ use std::sync::Arc;
 use cells::{Cells, Face};
 pub(super) use claims::of as claims;
 pub(super) use operator::Method;
-use operator::{Component, Operator};
+use operator::{Component, Operator, half};
 use scheme::OnFaces;
 
 use super::data::{self, Data, dot};
 use crate::schemes::case::Reader;
 use crate::schemes::fv::flux::{Flux, width};
 use crate::schemes::fv::plane::{Grid, PlaneMesh, Triangulation, midpoint, place};
-use crate::schemes::fv::{End, ScalarFunction, brief};
+use crate::schemes::fv::{End, brief};
 use crate::schemes::models::Setup;
-use crate::schemes::models::scalar::flow::Flow;
+use crate::schemes::models::scalar::flow::SteadyFlow;
 use crate::schemes::models::scalar::law::{CONSTANT, is_constant, states};
 use crate::schemes::models::scalar::source::Source;
 use crate::trusted::input::InputError;
@@ -35,8 +35,8 @@ pub(super) fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
             let sides = case.sides(data::SIDES)?;
             (
                 Cells::of_grid(grid, &sides),
-                Grid::SIDES.map(String::from).into_iter().zip(sides).collect(),
-                Some(grid),
+                Grid::SIDES.map(String::from).into_iter().zip(sides.clone()).collect(),
+                Some((grid, sides)),
             )
         }
         PlaneMesh::Triangles(triangles) => {
@@ -47,10 +47,12 @@ pub(super) fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
     let (points, outside) = cells.points.split_at(cells.count());
     let ghosts =
         outside.iter().zip(&cells.ghosts).map(|(&point, ghost)| (point, &conditions[ghost.condition].1));
-    let data = Data::read(case, grid, points.iter().copied(), ghosts)?;
+    let data =
+        Data::read(case, grid.as_ref().map(|(grid, sides)| (*grid, sides)), points.iter().copied(), ghosts)?;
     let mut operator = Operator::new(method, cells, conditions, components(&data.fluxes, data.range));
     if let Some(source) = &data.source {
         add_source(case, &data, source, &mut operator)?;
+        operator.level_open_sides(&data.u);
     }
     Ok(Setup::new(OnFaces::new(operator, Arc::new(mesh), data.inflow), data.u))
 }
@@ -139,14 +141,9 @@ fn add_source(
         }
     };
     for component in &mut operator.components {
-        component.flow = Some(Flow::new(&component.flux, &gain, data.range));
+        component.flow = Some(SteadyFlow::new(&component.flux, &gain, data.range));
     }
     check_alignment(case, data, operator)
-}
-
-fn half(gain: &ScalarFunction) -> ScalarFunction {
-    let [value, slope] = [gain.clone(), gain.clone()];
-    ScalarFunction::new(move |u| value.value(u) / 2.0, move |u| slope.slope(u) / 2.0)
 }
 
 /// Where the data are not aligned, a face nearly parallel to the flow would shift its states without bound.
@@ -188,7 +185,7 @@ fn check_alignment(case: &Reader, data: &Data, operator: &mut Operator) -> Resul
             "linearised",
         ));
     }
-    if let Some(sonic) = flow.and_then(|flow| flow.choke(data.range)) {
+    if let Some(sonic) = flow.and_then(|flow| flow.impassable_state(data.range)) {
         case.warn(format!("no steady state crosses the sonic point u = {}, so this scheme drops the source there; `linearised` does not", brief(sonic)));
     }
     Ok(())

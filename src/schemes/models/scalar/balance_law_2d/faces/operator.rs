@@ -1,10 +1,11 @@
 //! The formulas of the equilibrium schemes: which state each cell sees beyond a face, and what is left of the source.
 
-use super::cells::{Cells, Face};
+use super::cells::{Cells, Face, Ghost};
 use crate::schemes::fv::flux::{Flux, halves};
 use crate::schemes::fv::{End, Failure, ScalarFunction};
 use crate::schemes::models::scalar::balance_law_2d::data::dot;
-use crate::schemes::models::scalar::flow::Flow;
+use crate::schemes::models::scalar::flow::SteadyFlow;
+use crate::schemes::models::scalar::is_nearly_balanced;
 use crate::schemes::models::scalar::source::Source;
 
 /// A product with a face's normal counts as 0 below this part of its factors.
@@ -25,7 +26,7 @@ pub(super) struct Component {
     pub flux: Flux,
     pub direction: [f64; 2],
     /// The steady states, if the scheme uses them.
-    pub flow: Option<Flow>,
+    pub flow: Option<SteadyFlow>,
 }
 
 /// The law on a mesh.
@@ -45,6 +46,12 @@ pub(super) struct Operator {
     /// A linearised face is switched off beyond this mean of the source, or this shift of its state.
     pub max_gain: f64,
     pub max_shift: f64,
+}
+
+/// The part of a source that the split scheme balances by default.
+pub(super) fn half(gain: &ScalarFunction) -> ScalarFunction {
+    let [value, slope] = [gain.clone(), gain.clone()];
+    ScalarFunction::new(move |u| value.value(u) / 2.0, move |u| slope.slope(u) / 2.0)
 }
 
 impl Face {
@@ -78,6 +85,32 @@ impl Operator {
             aligned: true,
             max_gain: unlimited,
             max_shift: unlimited,
+        }
+    }
+
+    /// Makes the potential level beyond each outflow part of the boundary along which the `initial` data are nearly
+    /// steady, so that the ghosts, which copy u, continue that steady state. Elsewhere they continue a constant state.
+    pub fn level_open_sides(&mut self, initial: &[f64]) {
+        if matches!(self.method, Method::EngquistOsher | Method::Split) {
+            return;
+        }
+        // For each part, how far the neighbours of its cells are from steady, and how far the source shifts them.
+        let mut sums = vec![[0.0; 2]; self.conditions.len()];
+        for &Ghost { cell, condition } in &self.cells.ghosts {
+            let is_forced = |face: &&Face| face.other < initial.len() && face.across(face.jump) != 0.0;
+            for face in self.cells.faces(cell).iter().filter(is_forced) {
+                let (own, other) = (initial[cell], initial[face.other]);
+                let seen = self.shifted(face, own, other).unwrap_or(None);
+                sums[condition][0] += seen.map_or(f64::INFINITY, |seen| (seen - own).abs());
+                sums[condition][1] += seen.map_or(0.0, |seen| (seen - other).abs());
+            }
+        }
+        for (index, Ghost { cell, condition }) in (initial.len()..).zip(self.cells.ghosts.clone()) {
+            let [imbalance, source] = sums[condition];
+            if matches!(self.conditions[condition].1, End::Outflow) && is_nearly_balanced(imbalance, source) {
+                let faces = self.cells.faces_mut(cell).iter_mut();
+                faces.filter(|face| face.other == index).for_each(|face| face.jump = [0.0; 2]);
+            }
         }
     }
 

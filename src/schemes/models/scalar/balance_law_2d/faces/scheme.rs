@@ -55,7 +55,7 @@ impl OnFaces {
     }
 
     /// The range of the states that a cell sees, and the strength of the source that it takes explicitly.
-    fn survey(&self, state: &[f64], cell: usize, time: f64) -> ([f64; 2], Strength) {
+    fn local_bounds(&self, state: &[f64], cell: usize, time: f64) -> ([f64; 2], Strength) {
         let (operator, own) = (&self.operator, state[cell]);
         let (mut range, mut rate) = ([own; 2], 0.0);
         for face in operator.cells.faces(cell) {
@@ -106,7 +106,9 @@ impl Evolution for OnFaces {
             None => (extent(state), Strength::default()),
             Some(_) => {
                 let cells = (0..state.len()).into_par_iter().with_min_len(LEAST_SHARE);
-                cells.map(|cell| self.survey(state, cell, time)).reduce(|| (EMPTY, Strength::default()), join)
+                cells
+                    .map(|cell| self.local_bounds(state, cell, time))
+                    .reduce(|| (EMPTY, Strength::default()), join)
             }
         };
         let frequency = |range| {
@@ -118,7 +120,7 @@ impl Evolution for OnFaces {
                 .sum::<f64>()
         };
         let range = hull(range, self.inflow);
-        Some(strength.restrain((frequency(range) + strength.stiffness).recip(), range, frequency))
+        Some(strength.limit_step((frequency(range) + strength.stiffness).recip(), range, frequency))
     }
 
     fn solution(&self, state: &[f64]) -> Solution {

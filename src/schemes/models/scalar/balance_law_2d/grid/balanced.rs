@@ -5,25 +5,47 @@ use std::f64::consts::PI;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
 
-use super::frame::{Band, Stencil};
-use super::transverse::Tables;
+use super::padded::{PaddedGrid, PaddedRow, Stencil};
+use super::split_fluxes::SplitFluxes;
 use crate::schemes::fv::tridiagonal::Tridiagonal;
-use crate::schemes::fv::{Failure, brief};
-use crate::schemes::models::scalar::flow::Flow;
+use crate::schemes::fv::{End, Failure, brief};
+use crate::schemes::models::scalar::flow::SteadyFlow;
+use crate::schemes::models::scalar::is_nearly_balanced;
 
 /// The source as standing waves.
-pub(super) struct Waves {
+pub(super) struct StandingWaves {
     /// The steady states along x and along y.
-    pub flows: [Flow; 2],
+    pub flows: [SteadyFlow; 2],
     /// The jump of the potential into each cell from the west, and from the south.
     pub jumps: Vec<[f64; 2]>,
     /// Whether the jumps are limited near a sonic point.
     pub limiter: bool,
 }
 
+impl StandingWaves {
+    /// Makes the potential level beyond an upwind outflow side along which the `initial` data are nearly steady, so
+    /// that the ghosts, which copy u, continue that steady state. Elsewhere they continue a constant state.
+    pub fn levelled(mut self, grid: &PaddedGrid, initial: &[f64]) -> Self {
+        for axis in (0..2).filter(|axis| matches!(grid.sides[2 * axis], End::Outflow)) {
+            let (stride, along) = ([1, grid.shape[0]][axis], [grid.shape[0], 1][axis]);
+            let cells = (0..grid.shape[1 - axis]).map(|index| index * along);
+            let (mut imbalance, mut source) = (0.0, 0.0);
+            for cell in cells.clone().filter(|_| grid.shape[axis] > 1) {
+                let jump = self.jumps[cell + stride][axis];
+                let miss = self.flows[axis].imbalance(initial[cell], initial[cell + stride], jump);
+                (imbalance, source) = (imbalance + miss.map_or(f64::INFINITY, f64::abs), source + jump.abs());
+            }
+            if is_nearly_balanced(imbalance, source) {
+                cells.for_each(|cell| self.jumps[cell][axis] = 0.0);
+            }
+        }
+        self
+    }
+}
+
 pub(super) struct Balanced<'a> {
-    pub tables: &'a Tables,
-    pub waves: &'a Waves,
+    pub split: &'a SplitFluxes,
+    pub waves: &'a StandingWaves,
     pub ratios: [f64; 2],
     /// Whether the states of the transverse waves are shifted too.
     pub full: bool,
@@ -31,14 +53,14 @@ pub(super) struct Balanced<'a> {
 
 impl Balanced<'_> {
     fn cell(&self, jumps: [f64; 2], own: f64, neighbours: [f64; 2], corner: f64) -> Result<f64, Failure> {
-        let Waves { flows, limiter, .. } = self.waves;
+        let StandingWaves { flows, limiter, .. } = self.waves;
         let shift = |axis: usize, from: f64, to: f64| {
-            let (flow, sonic) = (&flows[axis], self.tables.fluxes[axis].turns().first());
+            let (flow, sonic) = (&flows[axis], self.split.fluxes[axis].turns().first());
             let shifted =
                 flow.shift(from, if *limiter { flow.limit(jumps[axis], [from, to]) } else { jumps[axis] })?;
             if shifted != from
                 && sonic.is_some_and(|sonic| sonic.at == shifted)
-                && flow.choke([shifted; 2]).is_some()
+                && flow.impassable_state([shifted; 2]).is_some()
             {
                 return Err(Failure::new(format!(
                     "the law has become resonant, with a speed of 0 at u = {}; the scheme `godunov` applies",
@@ -48,13 +70,13 @@ impl Balanced<'_> {
             Ok(shifted)
         };
         let change = |axis: usize| -> Result<f64, Failure> {
-            let (flux, across, upwind) = (&self.tables.fluxes[axis], 1 - axis, neighbours[axis]);
+            let (flux, across, upwind) = (&self.split.fluxes[axis], 1 - axis, neighbours[axis]);
             let shifted = shift(axis, upwind, own)?;
             let entering = match self.full {
-                true => self.tables.crossing(shift(across, corner, upwind)?, shifted),
-                false => self.tables.crossing(corner, upwind),
+                true => self.split.crossing(shift(across, corner, upwind)?, shifted),
+                false => self.split.crossing(corner, upwind),
             };
-            let transverse = self.tables.crossing(neighbours[across], own) - entering;
+            let transverse = self.split.crossing(neighbours[across], own) - entering;
             Ok(self.ratios[axis]
                 * (flux.value(own) - flux.value(shifted) - 0.5 * self.ratios[across] * transverse))
         };
@@ -66,7 +88,7 @@ impl Stencil for Balanced<'_> {
     fn update(
         &self,
         j: usize,
-        [below, own, _]: &[Band; 3],
+        [below, own, _]: &[PaddedRow; 3],
         _: &mut [f64],
         new: &mut [f64],
     ) -> Result<(), Failure> {

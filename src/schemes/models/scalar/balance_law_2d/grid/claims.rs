@@ -3,9 +3,9 @@
 use std::ops::RangeInclusive;
 use std::sync::{Arc, LazyLock};
 
-use super::balanced::{Waves, poisson_split};
-use super::scheme::{Forcing, Method, OnGrid};
-use super::transverse::Tables;
+use super::balanced::{StandingWaves, poisson_split};
+use super::scheme::{Method, OnGrid, SourceTerm};
+use super::split_fluxes::SplitFluxes;
 use crate::schemes::fv::functional::extent;
 use crate::schemes::fv::plane::Grid;
 use crate::schemes::fv::{End, Failure};
@@ -18,9 +18,9 @@ use crate::schemes::property::Property::{
 use crate::schemes::property::{Check, Claim, Draw, Step, Sum, Trial};
 
 /// Pairs of fluxes. The first two are convex, with speeds of the sign of u.
-static PAIRS: LazyLock<[Arc<Tables>; 4]> = LazyLock::new(|| {
+static PAIRS: LazyLock<[Arc<SplitFluxes>; 4]> = LazyLock::new(|| {
     [[&BURGERS, &BURGERS], [&QUARTIC, &BURGERS], [&CUBIC, &WAVY], [&MIRRORED, &CUBIC]]
-        .map(|pair| Arc::new(Tables::new(pair.map(|law| law.flux.clone()), [-2.0, 2.0])))
+        .map(|pair| Arc::new(SplitFluxes::new(pair.map(|law| law.flux.clone()), [-2.0, 2.0])))
 });
 
 /// The hypotheses of a claim: the last pair of fluxes, the least state, and the largest Courant number.
@@ -163,10 +163,10 @@ impl Sample {
         aspect: f64,
         states: RangeInclusive<f64>,
     ) -> Self {
-        let (side, tables) = (draw.count("cells", 2..=5), PAIRS[draw.count("fluxes", 0..=pairs)].clone());
+        let (side, split) = (draw.count("cells", 2..=5), PAIRS[draw.count("fluxes", 0..=pairs)].clone());
         let grid = Grid::uniform([0.0, side as f64], [0.0, side as f64 * aspect], [side; 2])
             .expect("the grid is small");
-        let scheme = OnGrid::new(method, grid, [const { End::Periodic }; 4], tables);
+        let scheme = OnGrid::new(method, grid, [const { End::Periodic }; 4], split);
         Self {
             scheme,
             side,
@@ -198,8 +198,10 @@ impl Sample {
                 / 2.0
         };
         self.scheme.forcing = match self.scheme.method.is_balanced() {
-            true => Waves { flows: [BURGERS.flow.clone(), BURGERS.flow.clone()], jumps, limiter }.into(),
-            false => Forcing::Split {
+            true => {
+                StandingWaves { flows: [BURGERS.flow.clone(), BURGERS.flow.clone()], jumps, limiter }.into()
+            }
+            false => SourceTerm::Split {
                 source: Source::Plain(BURGERS.gain.clone()),
                 rates: (0..jumps.len()).map(rate).collect(),
             },
@@ -281,7 +283,7 @@ fn bounds_within(draw: &mut Draw, scope: Scope, reach: isize) -> Trial {
 
 fn variation(draw: &mut Draw, scope: Scope) -> Trial {
     let mut sample = Sample::new(draw, scope);
-    let (step, [dx, dy]) = (sample.step()?, sample.scheme.frame.spacing);
+    let (step, [dx, dy]) = (sample.step()?, sample.scheme.padded.spacing);
     let of_cell = |u: &[f64], i: usize| {
         distance(u[i], u[sample.near(i, -1, 0)]) * dy + distance(u[i], u[sample.near(i, 0, -1)]) * dx
     };

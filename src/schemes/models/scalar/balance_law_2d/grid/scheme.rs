@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::balanced::{Balanced, Waves};
-use super::frame::{Frame, Stencil, Strip};
-use super::transverse::{Donor, Tables, Transverse};
+use super::balanced::{Balanced, StandingWaves};
+use super::padded::{PaddedGrid, Stencil, Strip};
+use super::split_fluxes::SplitFluxes;
+use super::transverse::{Donor, Transverse};
 use crate::schemes::fv::functional::extent;
 use crate::schemes::fv::plane::{Grid, PlaneMesh};
 use crate::schemes::fv::{Diagnostics, End, Evolution, Failure, Solution};
@@ -33,7 +34,7 @@ impl Method {
 }
 
 /// How a scheme takes the right-hand side.
-pub(super) enum Forcing {
+pub(super) enum SourceTerm {
     None,
     /// Alone, for half the step before the transport and half after it. `rates` is div z in each cell, or empty for 1.
     Split {
@@ -41,11 +42,11 @@ pub(super) enum Forcing {
         rates: Vec<f64>,
     },
     /// As standing waves, with the range of the jumps along each axis.
-    Waves(Waves, [[f64; 2]; 2]),
+    Waves(StandingWaves, [[f64; 2]; 2]),
 }
 
-impl From<Waves> for Forcing {
-    fn from(waves: Waves) -> Self {
+impl From<StandingWaves> for SourceTerm {
+    fn from(waves: StandingWaves) -> Self {
         let ranges =
             [0, 1].map(|axis| waves.jumps.iter().fold(EMPTY, |range, jumps| hull(range, [jumps[axis]; 2])));
         Self::Waves(waves, ranges)
@@ -55,9 +56,9 @@ impl From<Waves> for Forcing {
 /// The state is u in each cell.
 pub(super) struct OnGrid {
     pub method: Method,
-    pub frame: Frame,
-    pub tables: Arc<Tables>,
-    pub forcing: Forcing,
+    pub padded: PaddedGrid,
+    pub split: Arc<SplitFluxes>,
+    pub forcing: SourceTerm,
     /// The range of the values that the boundary will give.
     pub inflow: [f64; 2],
     mesh: Arc<PlaneMesh>,
@@ -67,18 +68,27 @@ pub(super) struct OnGrid {
 }
 
 impl OnGrid {
-    pub fn new(method: Method, grid: Grid, sides: [End; 4], tables: Arc<Tables>) -> Self {
-        let frame = Frame::new(&grid, sides);
-        let (strips, mesh) = (frame.strips(), Arc::new(PlaneMesh::Grid(grid)));
-        Self { method, frame, tables, forcing: Forcing::None, inflow: EMPTY, mesh, strips, stage: Vec::new() }
+    pub fn new(method: Method, grid: Grid, sides: [End; 4], split: Arc<SplitFluxes>) -> Self {
+        let padded = PaddedGrid::new(&grid, sides);
+        let (strips, mesh) = (padded.strips(), Arc::new(PlaneMesh::Grid(grid)));
+        Self {
+            method,
+            padded,
+            split,
+            forcing: SourceTerm::None,
+            inflow: EMPTY,
+            mesh,
+            strips,
+            stage: Vec::new(),
+        }
     }
 
     /// The step without a split source. Strang's sweeps overwrite `stage`, which `old` stands for if it is `None`.
     fn transport(&mut self, old: Option<&[f64]>, new: &mut [f64], time: f64, dt: f64) -> Result<(), Failure> {
-        let Self { frame, tables, strips, stage, method, .. } = self;
-        let (ratios, fluxes) = (frame.spacing.map(|width| dt / width), &tables.fluxes);
+        let Self { padded, split, strips, stage, method, .. } = self;
+        let (ratios, fluxes) = (padded.spacing.map(|width| dt / width), &split.fluxes);
         let mut sweep = |stencil: &dyn Stencil, old: &[f64], new: &mut [f64], time| {
-            frame.sweep(strips, fluxes, stencil, old, new, time)
+            padded.sweep(strips, fluxes, stencil, old, new, time)
         };
         match (*method, &self.forcing) {
             (Method::Strang, _) => {
@@ -89,16 +99,16 @@ impl OnGrid {
                 sweep(&half, stage, new, time + dt / 2.0)
             }
             (Method::Donor, _) => sweep(&Donor { fluxes, ratios }, old.unwrap_or(stage), new, time),
-            (method, Forcing::Waves(waves, _)) => sweep(
-                &Balanced { tables, waves, ratios, full: method == Method::WellBalanced },
+            (method, SourceTerm::Waves(waves, _)) => sweep(
+                &Balanced { split, waves, ratios, full: method == Method::WellBalanced },
                 old.unwrap_or(stage),
                 new,
                 time,
             ),
             (method, _) => {
-                let floors = if method == Method::Sharp { tables.floors() } else { [None; 2] };
+                let floors = if method == Method::Sharp { split.floors() } else { [None; 2] };
                 sweep(
-                    &Transverse { tables, ratios, shocks: method != Method::Kinetic, floors },
+                    &Transverse { split, ratios, shocks: method != Method::Kinetic, floors },
                     old.unwrap_or(stage),
                     new,
                     time,
@@ -108,12 +118,12 @@ impl OnGrid {
     }
 
     fn integrate(&self, state: &mut [f64], time: f64, dt: f64) {
-        let Forcing::Split { source, rates } = &self.forcing else { return };
+        let SourceTerm::Split { source, rates } = &self.forcing else { return };
         state.par_iter_mut().enumerate().with_min_len(LEAST_SHARE).for_each(|(cell, u)| {
             *u = source.integrate(
                 rates.get(cell).copied().unwrap_or(1.0),
                 *u,
-                self.frame.centre(cell),
+                self.padded.centre(cell),
                 time,
                 dt,
             );
@@ -123,7 +133,7 @@ impl OnGrid {
 
 impl Evolution for OnGrid {
     fn step(&mut self, old: &[f64], new: &mut [f64], time: f64, dt: f64) -> Result<(), Failure> {
-        if !matches!(self.forcing, Forcing::Split { .. }) {
+        if !matches!(self.forcing, SourceTerm::Split { .. }) {
             return self.transport(Some(old), new, time, dt).map_err(|failure| failure.in_equation("u"));
         }
         let mut stage = std::mem::take(&mut self.stage);
@@ -139,22 +149,22 @@ impl Evolution for OnGrid {
         let range = hull(self.inflow, state.par_chunks(16 * LEAST_SHARE).map(extent).reduce(|| EMPTY, hull));
         let frequency = |range| {
             let [along_x, along_y] =
-                [0, 1].map(|axis| self.tables.fluxes[axis].max_speed(range) / self.frame.spacing[axis]);
+                [0, 1].map(|axis| self.split.fluxes[axis].max_speed(range) / self.padded.spacing[axis]);
             if self.method == Method::Donor { along_x + along_y } else { along_x.max(along_y) }
         };
         Some(match &self.forcing {
-            Forcing::None => frequency(range).recip(),
-            Forcing::Waves(Waves { flows, .. }, jumps) => frequency(hull(
-                flows[0].reach(range, jumps[0], &[1.0]),
-                flows[1].reach(range, jumps[1], &[1.0]),
+            SourceTerm::None => frequency(range).recip(),
+            SourceTerm::Waves(StandingWaves { flows, .. }, jumps) => frequency(hull(
+                flows[0].shifted_range(range, jumps[0], &[1.0]),
+                flows[1].shifted_range(range, jumps[1], &[1.0]),
             ))
             .recip(),
-            Forcing::Split { source, rates } => {
+            SourceTerm::Split { source, rates } => {
                 let of_cell = |(cell, &u)| {
                     source.strength(
                         rates.get::<usize>(cell).copied().unwrap_or(1.0),
                         u,
-                        self.frame.centre(cell),
+                        self.padded.centre(cell),
                         time,
                     )
                 };
@@ -165,24 +175,24 @@ impl Evolution for OnGrid {
                     .map(of_cell)
                     .reduce(Strength::default, Strength::max);
                 // The transport starts from what the first half step has made of the state.
-                let dt = strength.restrain(frequency(range).recip(), range, frequency);
-                let growth = if dt.is_finite() { 0.5 * dt * strength.push } else { 0.0 };
+                let dt = strength.limit_step(frequency(range).recip(), range, frequency);
+                let growth = if dt.is_finite() { 0.5 * dt * strength.size } else { 0.0 };
                 dt.min(frequency([range[0] - growth, range[1] + growth]).recip())
             }
         })
     }
 
     fn solution(&self, state: &[f64]) -> Solution {
-        Solution::on_plane(&self.mesh, vec![self.frame.spacing.iter().product(); state.len()])
+        Solution::on_plane(&self.mesh, vec![self.padded.spacing.iter().product(); state.len()])
             .with("u", state)
     }
 
     fn diagnostics(&self, state: &[f64], time: f64) -> Diagnostics {
-        let Frame { spacing, .. } = self.frame;
+        let PaddedGrid { spacing, .. } = self.padded;
         let outflow = |side: usize| {
-            let (flux, length) = (&self.tables.fluxes[side / 2], spacing[1 - side / 2]);
+            let (flux, length) = (&self.split.fluxes[side / 2], spacing[1 - side / 2]);
             let pairs =
-                self.frame.border(side).map(|pair| pair.map(|(i, j)| self.frame.value(state, i, j, time)));
+                self.padded.border(side).map(|pair| pair.map(|(i, j)| self.padded.value(state, i, j, time)));
             length
                 * pairs
                     .map(|[ghost, own]| [-flux.godunov(ghost, own), flux.godunov(own, ghost)][side % 2])

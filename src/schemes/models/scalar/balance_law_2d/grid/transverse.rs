@@ -2,108 +2,14 @@
 //!
 //! Index 0 of a pair of halves is the part with positive speeds, and index 1 that with negative ones.
 
-use super::frame::{Band, Stencil};
+use super::padded::{PaddedRow, Stencil};
+use super::split_fluxes::{SplitFluxes, SplitState};
 use crate::schemes::fv::Failure;
 use crate::schemes::fv::flux::Flux;
-use crate::schemes::models::scalar::primitive::Primitive;
-
-/// What the fluxes need to know of one state.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Parts {
-    u: f64,
-    /// f and g.
-    values: [f64; 2],
-    /// The two Engquist-Osher halves of each.
-    halves: [[f64; 2]; 2],
-    /// The primitive of the product of the slopes of a half of f and a half of g.
-    products: [[f64; 2]; 2],
-}
-
-/// The halves of two fluxes and the primitives of their products, piece by piece between the sonic points.
-#[derive(Debug)]
-pub(super) struct Tables {
-    pub fluxes: [Flux; 2],
-    /// The primitive of f' g'.
-    product: Primitive,
-    breaks: Vec<f64>,
-    /// On each piece, which half of each flux varies, and the constants that make the parts continuous.
-    pieces: Vec<([usize; 2], Parts)>,
-}
-
-impl Tables {
-    pub fn new(fluxes: [Flux; 2], range: [f64; 2]) -> Self {
-        let product = Primitive::new(&|u| fluxes[0].speed(u) * fluxes[1].speed(u), &[], range);
-        let mut breaks: Vec<f64> = fluxes.iter().flat_map(Flux::turns).map(|turn| turn.at).collect();
-        breaks.sort_by(f64::total_cmp);
-        breaks.dedup();
-        let piece = |&start: &f64| {
-            (fluxes.each_ref().map(|flux| usize::from(!flux.rises_after(start))), Parts::default())
-        };
-        let pieces = [f64::NEG_INFINITY].iter().chain(&breaks).map(piece).collect();
-        let mut tables = Self { fluxes, product, breaks, pieces };
-        let anchor = tables.piece(range[0].midpoint(range[1]));
-        (anchor..tables.breaks.len()).for_each(|joint| tables.join(joint, joint, joint + 1));
-        (0..anchor).rev().for_each(|joint| tables.join(joint, joint + 1, joint));
-        tables
-    }
-
-    /// Sets the constants of the piece `next` from those of `known`, which it meets at a break.
-    fn join(&mut self, joint: usize, known: usize, next: usize) {
-        let (u, product) = (self.breaks[joint], self.product.at(self.breaks[joint]));
-        let values = self.fluxes.each_ref().map(|flux| flux.value(u));
-        let whole = add(self.pieces[known], u, values, product);
-        self.pieces[next].1 = add((self.pieces[next].0, whole), u, values.map(|value| -value), -product);
-    }
-
-    fn piece(&self, u: f64) -> usize {
-        self.breaks.partition_point(|&point| point <= u)
-    }
-
-    fn parts(&self, u: f64, values: [f64; 2]) -> Parts {
-        add(self.pieces[self.piece(u)], u, values, self.product.at(u))
-    }
-
-    fn parts_at(&self, u: f64) -> Parts {
-        self.parts(u, self.fluxes.each_ref().map(|flux| flux.value(u)))
-    }
-
-    /// For speeds >= 0, what the wave from `p` to `q` changes in one flux, times its speed in the other direction.
-    pub fn crossing(&self, p: f64, q: f64) -> f64 {
-        let rise = |flux: &Flux| flux.value(q) - flux.value(p);
-        match &self.fluxes {
-            _ if p == q => 0.0,
-            [f, g] if p > q && !f.are_close(p, q) => rise(f) * rise(g) / (q - p),
-            _ => self.product.at(q) - self.product.at(p),
-        }
-    }
-
-    /// The halves of a convex flux at its minimum, if it has one.
-    pub fn floors(&self) -> [Option<[f64; 2]>; 2] {
-        [0, 1].map(|axis| self.fluxes[axis].turns().first().map(|turn| self.parts_at(turn.at).halves[axis]))
-    }
-}
-
-#[inline]
-fn add(
-    ([along_x, along_y], mut parts): ([usize; 2], Parts),
-    u: f64,
-    values: [f64; 2],
-    product: f64,
-) -> Parts {
-    let share = |active: bool, value: f64| if active { value } else { 0.0 };
-    for half in 0..2 {
-        parts.halves[0][half] += share(half == along_x, values[0]);
-        parts.halves[1][half] += share(half == along_y, values[1]);
-        for other in 0..2 {
-            parts.products[half][other] += share(half == along_x && other == along_y, product);
-        }
-    }
-    Parts { u, values, ..parts }
-}
 
 /// One step of the genuinely two-dimensional schemes.
 pub(super) struct Transverse<'a> {
-    pub tables: &'a Tables,
+    pub split: &'a SplitFluxes,
     /// dt/dx and dt/dy.
     pub ratios: [f64; 2],
     /// Whether a falling jump runs along a face as a shock. Otherwise each of its levels keeps its own speed.
@@ -116,17 +22,22 @@ impl Transverse<'_> {
     /// The means over the step of the halves of the flux along `AXIS`, on the sides of a cell that lies between
     /// two others in the other direction.
     #[inline]
-    fn means<const AXIS: usize>(&self, before: &Parts, own: &Parts, after: &Parts) -> [f64; 2] {
+    fn means<const AXIS: usize>(
+        &self,
+        before: &SplitState,
+        own: &SplitState,
+        after: &SplitState,
+    ) -> [f64; 2] {
         let (across, ratio) = (1 - AXIS, self.ratios[1 - AXIS]);
-        let travel = |p: &Parts, q: &Parts| ratio * (q.values[across] - p.values[across]) / (q.u - p.u);
-        let shock = |p: &Parts, q: &Parts| {
-            (self.shocks && p.u > q.u && !self.tables.fluxes[across].are_close(p.u, q.u))
-                .then(|| travel(p, q))
+        let travel =
+            |p: &SplitState, q: &SplitState| ratio * (q.values[across] - p.values[across]) / (q.u - p.u);
+        let shock = |p: &SplitState, q: &SplitState| {
+            (self.shocks && p.u > q.u && !self.split.fluxes[across].are_close(p.u, q.u)).then(|| travel(p, q))
         };
         let shocks = (shock(before, own), shock(own, after));
         let mean = |half: usize| {
-            let height = |parts: &Parts| parts.halves[AXIS][half] - own.halves[AXIS][half];
-            let fan = |parts: &Parts, way: usize| {
+            let height = |parts: &SplitState| parts.halves[AXIS][half] - own.halves[AXIS][half];
+            let fan = |parts: &SplitState, way: usize| {
                 let (first, second) = if AXIS == 0 { (half, way) } else { (way, half) };
                 ratio * (parts.products[first][second] - own.products[first][second])
             };
@@ -156,9 +67,9 @@ impl Transverse<'_> {
 }
 
 impl Stencil for Transverse<'_> {
-    fn prepare(&self, Band { u, values: [f, g], parts, vertical }: &mut Band) {
+    fn prepare(&self, PaddedRow { u, values: [f, g], parts, vertical }: &mut PaddedRow) {
         parts.clear();
-        parts.extend(u.iter().zip(f.iter().zip(g)).map(|(&u, (&f, &mut g))| self.tables.parts(u, [f, g])));
+        parts.extend(u.iter().zip(f.iter().zip(g)).map(|(&u, (&f, &mut g))| self.split.parts(u, [f, g])));
         vertical.clear();
         vertical.extend(parts.windows(3).map(|near| self.means::<1>(&near[0], &near[1], &near[2])));
     }
@@ -166,7 +77,7 @@ impl Stencil for Transverse<'_> {
     fn update(
         &self,
         _: usize,
-        [below, own, above]: &[Band; 3],
+        [below, own, above]: &[PaddedRow; 3],
         _: &mut [f64],
         new: &mut [f64],
     ) -> Result<(), Failure> {
@@ -195,11 +106,11 @@ impl Stencil for Donor<'_> {
     fn update(
         &self,
         _: usize,
-        bands: &[Band; 3],
+        near: &[PaddedRow; 3],
         fluxes: &mut [f64],
         new: &mut [f64],
     ) -> Result<(), Failure> {
-        let (Band { u, values: [f, _], .. }, [along_x, along_y]) = (&bands[1], self.ratios);
+        let (PaddedRow { u, values: [f, _], .. }, [along_x, along_y]) = (&near[1], self.ratios);
         new.copy_from_slice(&u[1..u.len() - 1]);
         if along_x > 0.0 {
             self.fluxes[0].godunov_many([u, &u[1..]], [f, &f[1..]], fluxes);
@@ -207,7 +118,7 @@ impl Stencil for Donor<'_> {
                 .zip(fluxes.iter().zip(&fluxes[1..]))
                 .for_each(|(new, (west, east))| *new -= along_x * (east - west));
         }
-        for (pair, ratio) in bands.windows(2).zip([along_y, -along_y]).filter(|_| along_y > 0.0) {
+        for (pair, ratio) in near.windows(2).zip([along_y, -along_y]).filter(|_| along_y > 0.0) {
             let states = [&pair[0].u[1..], &pair[1].u[1..]];
             self.fluxes[1].godunov_many(states, [&pair[0].values[1][1..], &pair[1].values[1][1..]], fluxes);
             new.iter_mut().zip(&*fluxes).for_each(|(new, flux)| *new += ratio * flux);

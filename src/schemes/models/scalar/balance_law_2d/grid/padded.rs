@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::transverse::Parts;
+use super::split_fluxes::SplitState;
 use crate::schemes::fv::flux::Flux;
 use crate::schemes::fv::plane::Grid;
 use crate::schemes::fv::{End, Failure, Profile};
@@ -11,7 +11,7 @@ use crate::schemes::models::scalar::source::Place;
 use crate::trusted::expr::Scratch;
 
 /// The geometry and the boundary conditions. Columns and rows are counted from the ghosts, so cells start at 1.
-pub(super) struct Frame {
+pub(super) struct PaddedGrid {
     pub shape: [usize; 2],
     pub spacing: [f64; 2],
     origin: Place,
@@ -20,11 +20,11 @@ pub(super) struct Frame {
 
 /// One row between its ghosts, with whatever a scheme works out from it alone.
 #[derive(Clone, Default)]
-pub(super) struct Band {
+pub(super) struct PaddedRow {
     pub u: Vec<f64>,
     /// f(u) and g(u).
     pub values: [Vec<f64>; 2],
-    pub parts: Vec<Parts>,
+    pub parts: Vec<SplitState>,
     /// What each cell sends up and down.
     pub vertical: Vec<[f64; 2]>,
 }
@@ -32,21 +32,26 @@ pub(super) struct Band {
 /// The memory of one thread's share of the rows.
 #[derive(Clone, Default)]
 pub(super) struct Strip {
-    bands: [Band; 3],
+    near: [PaddedRow; 3],
     fluxes: Vec<f64>,
     scratch: Scratch,
 }
 
 /// The formulas of a step.
 pub(super) trait Stencil: Sync {
-    fn prepare(&self, _band: &mut Band) {}
+    fn prepare(&self, _band: &mut PaddedRow) {}
 
     /// Sets the cells of row `j` from the rows below, at and above it. `fluxes` has room for a row of faces.
-    fn update(&self, j: usize, bands: &[Band; 3], fluxes: &mut [f64], new: &mut [f64])
-    -> Result<(), Failure>;
+    fn update(
+        &self,
+        j: usize,
+        near: &[PaddedRow; 3],
+        fluxes: &mut [f64],
+        new: &mut [f64],
+    ) -> Result<(), Failure>;
 }
 
-impl Frame {
+impl PaddedGrid {
     pub fn new(grid: &Grid, sides: [End; 4]) -> Self {
         let spacing =
             [grid.x(), grid.y()].map(|edges| (edges[edges.len() - 1] - edges[0]) / (edges.len() - 1) as f64);
@@ -83,12 +88,13 @@ impl Frame {
             .map(move |along| depths.map(|depth| if axis == 0 { (depth, along) } else { (along, depth) }))
     }
 
-    /// The value in a cell or a ghost. A corner follows the bottom or the top first.
+    /// The value in a cell or a ghost. A corner between a given side and one of another kind repeats the given
+    /// ghost that the other side would repeat.
     pub fn value(&self, state: &[f64], i: usize, j: usize, time: f64) -> f64 {
         match (self.inside(1, j), self.inside(0, i)) {
             (Ok(row), Ok(column)) => state[row * self.shape[0] + column],
-            (Err(fields), _) | (_, Err(fields)) => {
-                let [x, y] = self.point(i, j);
+            (row @ Err(fields), column) | (row, column @ Err(fields)) => {
+                let [x, y] = self.point(column.map_or(i, |column| column + 1), row.map_or(j, |row| row + 1));
                 fields.at(&[x, y, time])
             }
         }
@@ -119,7 +125,7 @@ impl Frame {
         }
     }
 
-    /// The memory for [`Frame::sweep`]: a few strips for each thread, so that none waits long for the last.
+    /// The memory for [`PaddedGrid::sweep`]: a few strips for each thread, so that none waits long for the last.
     pub fn strips(&self) -> Vec<Strip> {
         let count = (self.cells() / LEAST_SHARE).min(self.shape[1] / 16);
         vec![Strip::default(); if count > 1 { count.min(8 * rayon::current_num_threads()) } else { 1 }]
@@ -137,22 +143,22 @@ impl Frame {
     ) -> Result<(), Failure> {
         let ([columns, _], rows) = (self.shape, self.shape[1].div_ceil(strips.len()));
         let sweep = |(index, (new, strip)): (usize, (&mut [f64], &mut Strip))| {
-            let Strip { bands, scratch, .. } = strip;
-            let mut push = |bands: &mut [Band; 3], j: usize| {
-                bands.rotate_left(1);
-                let band = &mut bands[2];
-                self.load(old, j, time, &mut band.u);
-                for (values, flux) in band.values.iter_mut().zip(fluxes) {
+            let Strip { near, scratch, .. } = strip;
+            let mut push = |near: &mut [PaddedRow; 3], j: usize| {
+                near.rotate_left(1);
+                let row = &mut near[2];
+                self.load(old, j, time, &mut row.u);
+                for (values, flux) in row.values.iter_mut().zip(fluxes) {
                     values.resize(columns + 2, 0.0);
-                    flux.values(&band.u, values, scratch);
+                    flux.values(&row.u, values, scratch);
                 }
-                stencil.prepare(band);
+                stencil.prepare(row);
             };
             strip.fluxes.resize(columns + 1, 0.0);
-            (0..2).for_each(|j| push(bands, index * rows + j));
+            (0..2).for_each(|j| push(near, index * rows + j));
             (index * rows + 1..).zip(new.chunks_mut(columns)).find_map(|(j, new)| {
-                push(bands, j + 1);
-                stencil.update(j, bands, &mut strip.fluxes, new).err()
+                push(near, j + 1);
+                stencil.update(j, near, &mut strip.fluxes, new).err()
             })
         };
         new.par_chunks_mut(rows * columns).zip(strips).enumerate().find_map_first(sweep).map_or(Ok(()), Err)
