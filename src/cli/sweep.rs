@@ -6,7 +6,7 @@ use super::subject::{DpcmData, Settings, assignment};
 use super::{Failure, Outcome, print};
 use crate::certify::Subject;
 use crate::report::Progress;
-use crate::sweep::{Axis, Grid, Rank, Sweep, Tally};
+use crate::sweep::{Axis, Grid, Launch, Sweep, Tally};
 use crate::trusted::bvp::Problem;
 use crate::trusted::input::InputError;
 
@@ -28,6 +28,9 @@ pub(super) struct Arguments {
     /// The folder for the certificates, results.csv and results.svg
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
+    /// Do share K of N, counted from 1, or all the points, whatever a launcher says
+    #[arg(long, value_name = "K/N | all", value_parser = Launch::parse)]
+    share: Option<Launch>,
     #[command(flatten)]
     settings: Settings,
     #[command(flatten, next_help_heading = "For dpcm")]
@@ -51,25 +54,27 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         Axis::parse(name, &values)
     };
     let grid = Grid::new(&subject, arguments.grid.iter().map(axis))?;
-    let rank = Rank::from_environment(|name| std::env::var(name).ok())?;
+    let launched = || Launch::from_environment(|name| std::env::var(name).ok(), std::process::id());
+    let launch = arguments.share.map_or_else(launched, Ok)?;
     let sweep = Sweep::open(subject, settings.options(), grid, out)?;
+    let rank = sweep.rank(launch)?;
 
     let progress = Progress::new("sweeping");
     let tally = sweep.run(rank, &|done, due| {
         progress.update(Some(done as f64 / due as f64), || format!("{done} of {due} points"))
     });
     drop(progress);
-    let Tally { points, computed, unproved } = tally.map_err(|error| {
+    let Tally { points, computed, missing, unproved } = tally.map_err(|error| {
         Failure::Stopped(format!("{error}\nWhat is done is kept, and the same command goes on from there."))
     })?;
     // A launcher kills the other processes when one fails, so only a finished sweep reports unproved points.
-    let Some(unproved) = unproved else {
+    if missing > 0 {
+        let (number, count) = (rank.index + 1, rank.count);
         return print(format!(
-            "Process {} of {} has done its share; the last one to end writes the table.",
-            rank.index + 1,
-            rank.count
+            "Process {number} of {count} has done its share, but the sweep is unfinished: {missing} of {points} points \
+             are missing. The last process to end writes the table; if no other is running, add --share all."
         ));
-    };
+    }
     print(format!(
         "{} of {points} points are proved ({computed} worked on now). See {}.",
         points - unproved,

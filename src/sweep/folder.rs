@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::Grid;
+use super::{Grid, Rank};
 use crate::certify::Subject;
 use crate::report::{WriteError, file};
 use crate::search::Options;
@@ -21,6 +21,7 @@ const FORMAT: u64 = 1;
 const MANIFEST: &str = "sweep.json";
 const CERTIFICATES: &str = "certificates";
 const UNPROVED: &str = "unproved";
+const TASKS: &str = "tasks";
 pub(super) const TABLE: &str = "results.csv";
 pub(super) const PLOT: &str = "results.svg";
 
@@ -119,6 +120,25 @@ impl Folder {
 
     pub(super) fn write(&self, point: &PointFile) -> Result<(), WriteError> {
         file::write(&self.path.join(&point.name), &point.contents)
+    }
+
+    /// The rank of the task `id` among the `count` of a `job`, in the order in which they came: the first rank
+    /// whose file it can create, or has created before.
+    pub(super) fn claim_rank(&self, job: usize, id: usize, count: usize) -> Result<Rank, InputError> {
+        let unwritable = |error: WriteError| InputError::new(error.to_string());
+        let (folder, own) = (self.path.join(TASKS), format!("{id}\n"));
+        file::prepare_folder(&folder).map_err(unwritable)?;
+        for index in 0..count {
+            let path = folder.join(format!("{job}-{index}"));
+            if !path.exists() {
+                file::write_if_absent(&path, &own).map_err(unwritable)?;
+            }
+            if Source::read(&path, Source::HANDWRITTEN_LIMIT)?.text() == own {
+                return Ok(Rank { index, count });
+            }
+        }
+        let fault = format!("other tasks of job {job} have taken all {count} shares in {}", folder.display());
+        Err(InputError::new(fault).with_help("delete that folder, or give --share".to_owned()))
     }
 
     /// Removes the half-written files that killed processes left. Call it when no point is missing.

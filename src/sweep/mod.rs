@@ -19,7 +19,8 @@ use crate::trusted::input::InputError;
 use crate::trusted::proof::NotProved;
 use folder::{Folder, PointFile};
 pub(crate) use grid::{Axis, Grid};
-pub(crate) use rank::Rank;
+use rank::Task;
+pub(crate) use rank::{Launch, Rank};
 
 /// The solutions that are found one after another, each from those before it, before they are proved side by side.
 const BATCH: usize = 32;
@@ -38,8 +39,9 @@ pub(crate) struct Tally {
     pub(crate) points: usize,
     /// Those that this process worked on.
     pub(crate) computed: usize,
-    /// The number that are not proved, once no point is missing and the table is written.
-    pub(crate) unproved: Option<usize>,
+    /// Those that no process has done yet. If there are none, the table is written.
+    pub(crate) missing: usize,
+    pub(crate) unproved: usize,
 }
 
 impl Sweep {
@@ -52,6 +54,14 @@ impl Sweep {
     ) -> Result<Self, InputError> {
         let folder = Folder::open(path, &subject, &options, &grid)?;
         Ok(Self { subject, options, grid, folder })
+    }
+
+    /// The rank of a process among all that share the sweep.
+    pub(crate) fn rank(&self, launch: Launch) -> Result<Rank, InputError> {
+        Ok(launch.process.within(match launch.task {
+            Task::Ranked(task) => task,
+            Task::Listed { job, id, count } => self.folder.claim_rank(job, id, count)?,
+        }))
     }
 
     /// Does what is missing of the share of `rank`. `progress` is told how many points are done, and of how many.
@@ -78,14 +88,15 @@ impl Sweep {
         })?;
 
         // Whichever process finishes last finds every point there.
-        let records: Option<Vec<_>> =
-            (0..self.grid.len()).into_par_iter().map(|point| self.folder.read(&self.grid, point)).collect();
-        if let Some(records) = &records {
-            results::write(self, records)?;
+        let points = self.grid.len();
+        let records: Vec<_> =
+            (0..points).into_par_iter().filter_map(|point| self.folder.read(&self.grid, point)).collect();
+        if records.len() == points {
+            results::write(self, &records)?;
             self.folder.remove_drafts();
         }
-        let unproved = records.map(|records| records.iter().filter(|record| !record.proved).count());
-        Ok(Tally { points: self.grid.len(), computed: due.len(), unproved })
+        let unproved = records.iter().filter(|record| !record.proved).count();
+        Ok(Tally { points, computed: due.len(), missing: points - records.len(), unproved })
     }
 
     /// Proves some points of one row. The solution is carried along the row from its start, so that the same branch

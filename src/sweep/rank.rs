@@ -11,62 +11,112 @@ pub(crate) struct Rank {
     pub(crate) count: usize,
 }
 
-impl Rank {
-    const ALONE: Self = Self { index: 0, count: 1 };
+/// What a launcher says of this process.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Launch {
+    /// Its rank under `mpirun` or `srun`.
+    pub(super) process: Rank,
+    pub(super) task: Task,
+}
 
-    /// The rank under `mpirun` or `srun`, within the task of a Slurm job array if there is one.
-    pub(crate) fn from_environment(variable: impl Fn(&str) -> Option<String>) -> Result<Self, InputError> {
-        let number = |name: &str| {
-            let parse = |text: String| {
-                text.trim()
-                    .parse::<u32>()
-                    .map_err(|_| InputError::new(format!("{name} is `{text}`, not a whole number")))
-            };
-            variable(name).map(parse).transpose().map(|number| number.map(|number| number as usize))
-        };
-        let checked = |name: &str, index: usize, count: usize| {
-            let fault = || {
-                InputError::new(format!(
-                    "{name} gives this process the number {index}, but there are {count}, numbered from 0"
-                ))
-            };
-            (index < count).then_some(Self { index, count }).ok_or_else(fault)
-        };
+/// The task of a Slurm job array that a process belongs to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Task {
+    Ranked(Rank),
+    /// One of a list such as `--array=1,3,7`. Slurm does not tell it its place in the list.
+    Listed {
+        job: usize,
+        id: usize,
+        count: usize,
+    },
+}
 
-        // The shell of a batch script has a rank and a number of tasks too, but it runs alone.
-        let in_batch_shell = variable("SLURM_JOB_ID").is_some()
-            && variable("SLURM_STEP_ID").is_none()
-            && number("SLURM_PROCID")? == Some(0);
+impl Launch {
+    /// Reads the value of `--share`: `all`, or `K/N` for share K of N, counted from 1.
+    pub(crate) fn parse(text: &str) -> Result<Self, &'static str> {
+        let numbered = || {
+            let (number, count) = text.split_once('/')?;
+            let [number, count] = [number, count].map(|part| part.trim().parse::<u32>().ok());
+            let (index, count) = (number?.checked_sub(1)? as usize, count? as usize);
+            (index < count).then_some(Rank { index, count })
+        };
+        let process = if text.eq_ignore_ascii_case("all") { Some(Rank::ALONE) } else { numbered() };
+        let process = process.ok_or("expected `all`, or K/N with K from 1 to N")?;
+        Ok(Self { process, task: Task::Ranked(Rank::ALONE) })
+    }
+
+    /// Reads the environment of the process `pid`.
+    pub(crate) fn from_environment(
+        variable: impl Fn(&str) -> Option<String>,
+        pid: u32,
+    ) -> Result<Self, InputError> {
+        let environment = Environment(&variable);
+        Ok(Self { process: environment.process(pid)?, task: environment.task()? })
+    }
+}
+
+struct Environment<'a>(&'a dyn Fn(&str) -> Option<String>);
+
+impl Environment<'_> {
+    fn has(&self, name: &str) -> bool {
+        self.0(name).is_some()
+    }
+
+    fn number(&self, name: &str) -> Result<Option<usize>, InputError> {
+        let parse = |text: String| {
+            let number = text.trim().parse::<u32>().map(|number| number as usize);
+            number.map_err(|_| InputError::new(format!("{name} is `{text}`, not a whole number")))
+        };
+        self.0(name).map(parse).transpose()
+    }
+
+    fn process(&self, pid: u32) -> Result<Rank, InputError> {
+        // The shell of a batch script or of `srun --pty` has the rank 0 of several, but what it starts runs alone.
+        let in_batch_shell = self.has("SLURM_JOB_ID") && !self.has("SLURM_STEP_ID");
+        let in_terminal = self.has("SLURM_PTY_PORT") && self.number("SLURM_TASK_PID")? != Some(pid as usize);
+        let runs_alone = (in_batch_shell || in_terminal) && self.number("SLURM_PROCID")? == Some(0);
         let launchers = [
             ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),
             ("PMI_RANK", "PMI_SIZE"),
             ("SLURM_PROCID", "SLURM_STEP_NUM_TASKS"),
             ("SLURM_PROCID", "SLURM_NTASKS"),
         ];
-        let mut process = Self::ALONE;
-        for (rank, size) in
-            launchers.into_iter().filter(|&(_, size)| !(in_batch_shell && size == "SLURM_NTASKS"))
-        {
-            if let (Some(index), Some(count)) = (number(rank)?, number(size)?) {
-                process = checked(rank, index, count)?;
-                break;
+        let is_shell =
+            |size: &str| runs_alone && (size == "SLURM_NTASKS" || in_terminal && size.starts_with("SLURM"));
+        for (rank, size) in launchers.into_iter().filter(|(_, size)| !is_shell(size)) {
+            if let (Some(index), Some(count)) = (self.number(rank)?, self.number(size)?) {
+                return Rank::checked(rank, index, count);
             }
         }
+        Ok(Rank::ALONE)
+    }
 
-        let Some(id) = number("SLURM_ARRAY_TASK_ID")? else { return Ok(process) };
-        let (first, step) = (
-            number("SLURM_ARRAY_TASK_MIN")?.unwrap_or(0),
-            number("SLURM_ARRAY_TASK_STEP")?.unwrap_or(1).max(1),
-        );
-        let spanned = number("SLURM_ARRAY_TASK_MAX")?.map(|last| last.saturating_sub(first) / step + 1);
-        let count = number("SLURM_ARRAY_TASK_COUNT")?.or(spanned).unwrap_or(1);
+    fn task(&self) -> Result<Task, InputError> {
+        let number = |part: &str| self.number(&format!("SLURM_ARRAY_{part}"));
+        let Some(id) = number("TASK_ID")? else { return Ok(Task::Ranked(Rank::ALONE)) };
+        let (first, step) = (number("TASK_MIN")?.unwrap_or(0), number("TASK_STEP")?.unwrap_or(1).max(1));
+        let spanned = number("TASK_MAX")?.map(|last| last.saturating_sub(first) / step + 1);
+        let count = number("TASK_COUNT")?.or(spanned).unwrap_or(1);
         if spanned.is_some_and(|spanned| spanned != count) || id < first || (id - first) % step != 0 {
-            return Err(InputError::new(
-                "the tasks of the job array must be evenly numbered, as with --array=0-15",
-            ));
+            return Ok(Task::Listed { job: number("JOB_ID")?.unwrap_or(0), id, count });
         }
-        let task = checked("SLURM_ARRAY_TASK_ID", (id - first) / step, count)?;
-        Ok(Self { index: task.index * process.count + process.index, count: task.count * process.count })
+        Rank::checked("SLURM_ARRAY_TASK_ID", (id - first) / step, count).map(Task::Ranked)
+    }
+}
+
+impl Rank {
+    const ALONE: Self = Self { index: 0, count: 1 };
+
+    fn checked(variable: &str, index: usize, count: usize) -> Result<Self, InputError> {
+        let fault = format!(
+            "{variable} gives this process the number {index}, but there are {count}, numbered from 0"
+        );
+        (index < count).then_some(Self { index, count }).ok_or_else(|| InputError::new(fault))
+    }
+
+    /// The rank among all the processes of a job array, of one that has this rank within a `task`.
+    pub(super) fn within(self, task: Self) -> Self {
+        Self { index: task.index * self.count + self.index, count: task.count * self.count }
     }
 
     /// This process's run of consecutive items out of `total`.
@@ -86,7 +136,11 @@ mod tests {
                 .split(' ')
                 .find_map(|pair| pair.strip_prefix(name)?.strip_prefix('=').map(String::from))
         };
-        Rank::from_environment(variable).ok().map(|rank| (rank.index, rank.count))
+        let Launch { process, task: Task::Ranked(task) } = Launch::from_environment(variable, 77).ok()?
+        else {
+            return None;
+        };
+        Some(process.within(task)).map(|rank| (rank.index, rank.count))
     }
 
     #[test]
@@ -106,6 +160,9 @@ mod tests {
             ),
             ("SLURM_ARRAY_TASK_ID=1 SLURM_ARRAY_TASK_COUNT=3 PMI_RANK=1 PMI_SIZE=2", Some((3, 6))),
             ("SLURM_ARRAY_TASK_ID=1 SLURM_ARRAY_TASK_COUNT=3 SLURM_ARRAY_TASK_MAX=9", None),
+            ("SLURM_PTY_PORT=9 SLURM_TASK_PID=70 SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=2", Some((0, 1))),
+            ("SLURM_PTY_PORT=9 SLURM_TASK_PID=77 SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=2", Some((0, 2))),
+            ("SLURM_PTY_PORT=9 SLURM_PROCID=0 SLURM_NTASKS=2 PMI_RANK=1 PMI_SIZE=3", Some((1, 3))),
             ("PMI_RANK=3 PMI_SIZE=3", None),
         ];
         for (environment, expected) in cases {
