@@ -9,7 +9,7 @@ use std::fs;
 use certiflux::interval::{BigInterval, Enclosure, Interval};
 use rug::Float;
 
-use crate::support::path;
+use crate::support::outside;
 
 /// The nearest double to a decimal or hexadecimal number.
 fn number(text: &str) -> Option<f64> {
@@ -35,16 +35,7 @@ fn operand(text: &str) -> Option<Interval> {
 
 /// The operation, the arguments and the result of each case.
 fn cases() -> Option<Vec<(String, Vec<String>, String)>> {
-    let folder = path("../shared/data/itl");
-    if !folder.exists() {
-        assert!(
-            std::env::var_os("CI").is_none(),
-            "the ITF1788 vectors are missing from {}",
-            folder.display()
-        );
-        eprintln!("skipped: the ITF1788 vectors are not in {}", folder.display());
-        return None;
-    }
+    let folder = outside::data("itl")?;
     let files =
         [folder.clone(), folder.join("lgpl")].into_iter().flat_map(|folder| fs::read_dir(folder).unwrap());
     let files = files

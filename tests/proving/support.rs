@@ -1,5 +1,8 @@
 //! What the tests of the proving half share.
 
+#[path = "../common/outside.rs"]
+pub mod outside;
+
 use std::path::{Path, PathBuf};
 use std::process::Output;
 

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use crate::support::{Run, assert_holds, exact, problem_file, read_csv, run_in};
+use crate::support::{Run, assert_holds, exact, outside, problem_file, read_csv, run_in};
 use certiflux::interval::Enclosure;
 
 fn arguments(grid: &str) -> Vec<String> {
@@ -138,11 +138,48 @@ fn the_tasks_of_a_job_array_share_the_points_and_the_last_writes_the_table() {
     assert_eq!(read_csv(&folder.path().join("s/results.csv")).len(), 7);
 }
 
+/// The variables are those that Slurm 22.05 sets for `--array=1,3,7`.
+#[test]
+fn the_tasks_of_a_list_share_the_points_even_if_one_is_started_twice() {
+    let folder = tempfile::tempdir().unwrap();
+    for (task, done, said) in [
+        ("7", 2, "5 of 7 points are missing"),
+        ("7", 2, "unfinished"),
+        ("1", 4, "3 of 7"),
+        ("3", 7, "7 of 7"),
+    ] {
+        let list = [
+            ("SLURM_ARRAY_JOB_ID", "12"),
+            ("SLURM_ARRAY_TASK_ID", task),
+            ("SLURM_ARRAY_TASK_MIN", "1"),
+            ("SLURM_ARRAY_TASK_MAX", "7"),
+            ("SLURM_ARRAY_TASK_STEP", "1"),
+            ("SLURM_ARRAY_TASK_COUNT", "3"),
+        ];
+        sweep(folder.path(), &list, "lambda=0.5..3.5/7").expect(0, &[said]);
+        assert_eq!(certificates(folder.path()), done);
+    }
+}
+
+#[test]
+fn an_option_sets_or_ignores_the_share() {
+    let (folder, file) = (tempfile::tempdir().unwrap(), problem_file("bratu"));
+    let share = |share| {
+        let line = ["sweep", &file, "--grid", "lambda=1..3/6", "--out", "s", "--share", share];
+        run_in(folder.path(), &[("PMI_RANK", "0"), ("PMI_SIZE", "6")], &line)
+    };
+    for wrong in ["0/3", "4/3", "2", "1/0"] {
+        share(wrong).expect(2, &["K from 1 to N"]);
+    }
+    share("3/3").expect(0, &["unfinished: 4 of 6", "--share all"]);
+    assert!(folder.path().join("s/certificates/000005.json").exists());
+    share("all").expect(0, &["6 of 6 points are proved (4 worked on now)"]);
+}
+
 #[test]
 fn open_mpi_ranks_share_the_points() {
     if Command::new("mpirun").arg("--version").output().is_err() {
-        assert!(std::env::var_os("CI").is_none(), "mpirun is missing");
-        return eprintln!("skipped: Open MPI is not installed");
+        return outside::skip("Open MPI is not installed");
     }
     let folder = tempfile::tempdir().unwrap();
     let mut mpirun = Command::new("mpirun");

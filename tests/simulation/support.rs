@@ -1,5 +1,8 @@
 //! What the tests of every model share.
 
+#[path = "../common/outside.rs"]
+pub mod outside;
+
 use std::path::{Path, PathBuf};
 
 use assert_cmd::Command;
