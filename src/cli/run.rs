@@ -49,6 +49,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         simulation = simulation.audited();
     }
     file::prepare_folder(&arguments.out).map_err(unwritable)?;
+    simulation.check_snapshot_folder(&arguments.out).map_err(unwritable)?;
 
     if resumes {
         progress.note(&format!(

@@ -4,6 +4,7 @@ pub(crate) mod csv;
 mod draft;
 pub(crate) mod file;
 mod plot;
+mod polygons;
 mod profiles;
 mod progress;
 mod table;
@@ -13,7 +14,9 @@ pub(crate) mod vtu;
 #[cfg(unix)]
 pub(crate) use draft::Drafts;
 pub use file::WriteError;
+pub(crate) use plot::Scale;
 pub use plot::{Figure, Plot};
+pub(crate) use polygons::Polygons;
 pub(crate) use profiles::{Profiles, dpcm_axis};
 pub(crate) use progress::Progress;
 pub(crate) use table::Table;

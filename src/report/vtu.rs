@@ -2,27 +2,25 @@
 
 use std::io::{self, Write};
 
+use super::Polygons;
 use super::text::{number, printable};
-use crate::schemes::fv::plane::PlaneMesh;
 
 const VTK_TRIANGLE: usize = 5;
 const VTK_QUAD: usize = 9;
 
 /// Writes named fields, each with one value for every node or one for every cell of `mesh`.
-pub(crate) fn write(out: &mut dyn Write, mesh: &PlaneMesh, fields: &[(&str, &[f64])]) -> io::Result<()> {
-    let (nodes, cells) = (mesh.node_count(), mesh.cell_count());
-    let sides = mesh.corners(0).count();
+pub(crate) fn write(out: &mut dyn Write, mesh: &Polygons, fields: &[(&str, &[f64])]) -> io::Result<()> {
+    let (nodes, cells, sides) = (mesh.nodes.len(), mesh.cells().len(), mesh.sides);
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, r#"<VTKFile type="UnstructuredGrid" version="0.1" byte_order="LittleEndian">"#)?;
     writeln!(out, "<UnstructuredGrid>")?;
     writeln!(out, r#"<Piece NumberOfPoints="{nodes}" NumberOfCells="{cells}">"#)?;
 
     writeln!(out, "<Points>")?;
-    let points =
-        (0..nodes).map(|node| mesh.node(node)).map(|[x, y]| format!("{} {} 0", number(x), number(y)));
+    let points = mesh.nodes.iter().map(|&[x, y]| format!("{} {} 0", number(x), number(y)));
     array(out, r#"type="Float64" NumberOfComponents="3""#, points)?;
     writeln!(out, "</Points>\n<Cells>")?;
-    array(out, r#"type="Int64" Name="connectivity""#, (0..cells).flat_map(|cell| mesh.corners(cell)))?;
+    array(out, r#"type="Int64" Name="connectivity""#, mesh.corners.iter())?;
     array(out, r#"type="Int64" Name="offsets""#, (1..=cells).map(|cell| cell * sides))?;
     let shape = if sides == 3 { VTK_TRIANGLE } else { VTK_QUAD };
     array(out, r#"type="UInt8" Name="types""#, std::iter::repeat_n(shape, cells))?;
@@ -38,6 +36,20 @@ pub(crate) fn write(out: &mut dyn Write, mesh: &PlaneMesh, fields: &[(&str, &[f6
         writeln!(out, "</{section}>")?;
     }
     writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
+}
+
+/// Writes a collection, which ParaView plays as a series, of files with their times. Their names are relative to it.
+pub(crate) fn write_series(
+    out: &mut dyn Write,
+    mut files: impl Iterator<Item = (f64, String)>,
+) -> io::Result<()> {
+    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    writeln!(out, r#"<VTKFile type="Collection" version="0.1" byte_order="LittleEndian">"#)?;
+    writeln!(out, "<Collection>")?;
+    files.try_for_each(|(time, file)| {
+        writeln!(out, r#"<DataSet timestep="{}" part="0" file="{}"/>"#, number(time), escaped(&file))
+    })?;
+    writeln!(out, "</Collection>\n</VTKFile>")
 }
 
 fn array(
@@ -57,12 +69,11 @@ fn escaped(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::schemes::fv::plane::Grid;
 
     #[test]
     fn fields_go_with_the_nodes_or_the_cells_and_names_are_escaped() {
         let mut out = Vec::new();
-        let mesh = PlaneMesh::Grid(Grid::uniform([0.0, 2.0], [0.0, 1.0], [2, 1]).unwrap());
+        let mesh = Polygons::squares([2, 1]);
         write(&mut out, &mesh, &[("a<\"b\"", &[0.5, 1.5]), ("v", &[7.0; 6])]).unwrap();
         let text = String::from_utf8(out).unwrap().replace('\n', " ");
         assert!(text.contains(r#"Name="connectivity" format="ascii"> 0 1 4 3 1 2 5 4 <"#));

@@ -78,18 +78,22 @@ fn figure(Sweep { grid, subject, .. }: &Sweep, records: &[Record], names: &Index
     let shown = || starts.iter().step_by(starts.len().div_ceil(MOST_CURVES));
     let panel = |name: &&str| {
         let (ordinate, unit) = label(name)?;
-        Some(shown().fold(Plot::new(&abscissa, &ordinate), |plot, &start| {
-            let others = grid.texts(start).enumerate().filter(|&(other, _)| other != axis);
-            let legend: Vec<_> = others
-                .map(|(_, (name, value))| {
-                    format!("{} = {value}", if is_dpcm && name == "ph" { "pH" } else { name })
+        Some(
+            shown()
+                .fold(Plot::new(&abscissa, &ordinate), |plot, &start| {
+                    let others = grid.texts(start).enumerate().filter(|&(other, _)| other != axis);
+                    let legend: Vec<_> = others
+                        .map(|(_, (name, value))| {
+                            format!("{} = {value}", if is_dpcm && name == "ph" { "pH" } else { name })
+                        })
+                        .collect();
+                    let ys: Vec<_> = (0..xs.len())
+                        .map(|place| middle(&records[start + place * grid.stride(axis)], name) / unit)
+                        .collect();
+                    plot.line_with_markers(&legend.join(", "), &xs, &ys)
                 })
-                .collect();
-            let ys: Vec<_> = (0..xs.len())
-                .map(|place| middle(&records[start + place * grid.stride(axis)], name) / unit)
-                .collect();
-            plot.line_with_markers(&legend.join(", "), &xs, &ys)
-        }))
+                .log_y_if_wide(),
+        )
     };
     let panels: Vec<_> = names.iter().filter_map(panel).take(MOST_PANELS).collect();
     let proved = records.iter().filter(|record| record.proved).count();

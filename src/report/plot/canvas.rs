@@ -1,8 +1,11 @@
 //! Shapes and text at fractional pixel positions, on the SVG back end of plotters.
 
-use plotters::backend::{DrawingBackend, SVGBackend};
+use plotters::backend::SVGBackend;
+use plotters::coord::Shift;
+use plotters::drawing::{DrawingArea, IntoDrawingArea};
+use plotters::element::{PathElement, Polygon};
 use plotters::style::text_anchor::{HPos, Pos, VPos};
-use plotters::style::{BLACK, Color, FontTransform, IntoFont, RGBColor, WHITE};
+use plotters::style::{BLACK, Color, FontTransform, IntoFont, RGBColor, ShapeStyle, TextStyle, WHITE};
 
 use crate::report::text::printable;
 
@@ -11,7 +14,7 @@ const UNITS_PER_PIXEL: f64 = 20.0;
 /// The back end divides the size of a font by this.
 const FONT_FACTOR: f64 = 1.24;
 const FONT: &str = "Helvetica, Arial, sans-serif";
-const TEXT_SIZE: f64 = 12.0;
+pub(super) const TEXT_SIZE: f64 = 12.0;
 const HEADING_SIZE: f64 = 14.0;
 
 /// A position in pixels from the top left corner.
@@ -45,7 +48,6 @@ impl Area {
 pub(super) enum Align {
     Left,
     Centre,
-    Right,
     /// The centre of a text that reads upwards.
     Upwards,
 }
@@ -56,14 +58,15 @@ pub(super) fn text_width(text: &str) -> f64 {
 }
 
 /// A drawing in progress. The back end writes to a string, which cannot fail, so its results are dropped.
-pub(super) struct Canvas<'a>(SVGBackend<'a>);
+pub(super) struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
 
-impl Canvas<'_> {
+impl<'a> Canvas<'a> {
     /// The SVG text of what `draw` puts on a white page of `size` pixels.
     pub fn render(size: [f64; 2], draw: impl FnOnce(&mut Canvas)) -> String {
         let (width, height) = units(size);
         let mut svg = String::new();
-        let mut canvas = Canvas(SVGBackend::with_string(&mut svg, (width as u32, height as u32)));
+        let mut canvas =
+            Canvas(SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area());
         canvas.fill(&Area { left: 0.0, top: 0.0, right: size[0], bottom: size[1] }.corners(), WHITE, 1.0);
         draw(&mut canvas);
         drop(canvas);
@@ -74,8 +77,13 @@ impl Canvas<'_> {
     }
 
     pub fn stroke(&mut self, path: &[Pixel], colour: RGBColor, width: f64) {
-        let style = colour.stroke_width((width * UNITS_PER_PIXEL) as u32);
-        let _ = self.0.draw_path(path.iter().copied().map(units), &style);
+        let path: Vec<_> = path.iter().copied().map(units).collect();
+        let _ = self.0.draw(&PathElement::new(path, pen(colour, width)));
+    }
+
+    /// An `area` of the page, for a chart of plotters.
+    pub fn part(&self, area: Area) -> DrawingArea<SVGBackend<'a>, Shift> {
+        self.0.clone().shrink(units([area.left, area.top]), units([area.width(), area.height()]))
     }
 
     pub fn outline(&mut self, area: Area) {
@@ -84,7 +92,8 @@ impl Canvas<'_> {
     }
 
     pub fn fill(&mut self, corners: &[Pixel], colour: RGBColor, opacity: f64) {
-        let _ = self.0.fill_polygon(corners.iter().copied().map(units), &colour.mix(opacity).filled());
+        let corners: Vec<_> = corners.iter().copied().map(units).collect();
+        let _ = self.0.draw(&Polygon::new(corners, colour.mix(opacity).filled()));
     }
 
     pub fn text(&mut self, text: &str, at: Pixel, align: Align) {
@@ -103,15 +112,26 @@ impl Canvas<'_> {
         let (side, turn) = match align {
             Align::Left => (HPos::Left, FontTransform::None),
             Align::Centre => (HPos::Center, FontTransform::None),
-            Align::Right => (HPos::Right, FontTransform::None),
             Align::Upwards => (HPos::Center, FontTransform::Rotate270),
         };
-        let font = (FONT, (size * UNITS_PER_PIXEL).round() * FONT_FACTOR).into_font().transform(turn);
-        let style = font.color(&BLACK).pos(Pos::new(side, VPos::Center));
+        let style = font(size).transform(turn).pos(Pos::new(side, VPos::Center));
         let _ = self.0.draw_text(&printable(text), &style, units(at));
     }
 }
 
+pub(super) fn pen(colour: RGBColor, width: f64) -> ShapeStyle {
+    colour.stroke_width(length(width) as u32)
+}
+
+pub(super) fn font(size: f64) -> TextStyle<'static> {
+    (FONT, f64::from(length(size)) * FONT_FACTOR).into_font().color(&BLACK)
+}
+
+/// So many pixels, in the units of the back end.
+pub(super) fn length(pixels: f64) -> i32 {
+    (pixels * UNITS_PER_PIXEL).round() as i32
+}
+
 fn units([x, y]: Pixel) -> (i32, i32) {
-    ((x * UNITS_PER_PIXEL).round() as i32, (y * UNITS_PER_PIXEL).round() as i32)
+    (length(x), length(y))
 }

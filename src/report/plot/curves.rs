@@ -6,9 +6,9 @@ use std::path::Path;
 use plotters::style::RGBColor;
 
 use super::Figure;
-use super::axis::Axis;
+use super::axis::{Axis, Scale};
 use super::canvas::{Align, Area, Canvas, Pixel, text_width};
-use super::frame::Frame;
+use super::frame::{Frame, intervals};
 use crate::report::WriteError;
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -46,7 +46,7 @@ const LEGEND_SAMPLE: f64 = 22.0;
 pub struct Plot {
     title: String,
     labels: [String; 2],
-    logarithmic: [bool; 2],
+    scales: [Scale; 2],
     series: Vec<Series>,
 }
 
@@ -82,13 +82,20 @@ impl Plot {
 
     /// Makes the horizontal axis logarithmic.
     pub fn log_x(mut self) -> Self {
-        self.logarithmic[0] = true;
+        self.scales[0] = Scale::Logarithmic;
         self
     }
 
     /// Makes the vertical axis logarithmic.
     pub fn log_y(mut self) -> Self {
-        self.logarithmic[1] = true;
+        self.scales[1] = Scale::Logarithmic;
+        self
+    }
+
+    /// Makes the vertical axis logarithmic if the series so far are positive and span decades.
+    pub(crate) fn log_y_if_wide(mut self) -> Self {
+        self.scales[1] =
+            Scale::suiting(self.series.iter().flat_map(|series| &series.points).map(|point| point[1]));
         self
     }
 
@@ -144,12 +151,13 @@ impl Plot {
 
         let axis = |direction: usize, margin: f64| {
             let values = self.series.iter().flat_map(|series| &series.points).map(|point| point[direction]);
-            Axis::new(values, self.logarithmic[direction], margin)
+            let pixels = [area.width(), area.height()][direction];
+            Axis::new(values, self.scales[direction], intervals(pixels, direction), margin)
         };
         let marked =
             self.series.iter().any(|series| matches!(series.style, Style::Markers | Style::LineWithMarkers));
-        let frame = Frame { area, x: axis(0, if marked { 0.04 } else { 0.0 }), y: axis(1, 0.05) };
-        frame.draw_grid(canvas);
+        let frame = Frame { area, x: axis(0, if marked { 0.02 } else { 0.0 }), y: axis(1, 0.03) };
+        frame.draw(canvas, &self.labels[0], &self.labels[1]);
         for series in &self.series {
             let pixels: Vec<_> = series.points.iter().map(|&[x, y]| frame.pixel(x, y)).collect();
             if series.style == Style::Band {
@@ -160,7 +168,6 @@ impl Plot {
                 series.draw(canvas, &run.iter().copied().flatten().collect::<Vec<_>>());
             }
         }
-        frame.draw_axes(canvas, &self.labels[0], &self.labels[1]);
     }
 
     /// Draws the legend in rows from the top of `area`, where it hides no data. Returns where it ends.

@@ -8,8 +8,9 @@ mod frame;
 
 use std::path::Path;
 
+use super::Polygons;
 use super::file::{self, WriteError};
-use crate::schemes::fv::plane::PlaneMesh;
+pub(crate) use axis::Scale;
 use canvas::{Align, Area, Canvas};
 use colour_map::ColourMap;
 pub use curves::Plot;
@@ -58,8 +59,8 @@ impl Figure {
     }
 
     /// Adds a colour plot of `values`, one for every node or one for every cell of `mesh`.
-    pub(crate) fn colour_map(mut self, title: &str, mesh: &PlaneMesh, values: &[f64]) -> Self {
-        self.panels.push(Panel::Colours(ColourMap::new(title, mesh, values)));
+    pub(crate) fn colour_map(mut self, title: &str, mesh: &Polygons, values: &[f64], scale: Scale) -> Self {
+        self.panels.push(Panel::Colours(ColourMap::new(title, mesh, values, scale)));
         self
     }
 
@@ -92,7 +93,6 @@ impl Figure {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::schemes::fv::plane::Grid;
 
     #[test]
     fn users_text_is_escaped() {
@@ -117,9 +117,9 @@ mod tests {
     fn large_data_make_a_small_file() {
         let x: Vec<_> = (0..250_000).map(f64::from).collect();
         let y: Vec<_> = x.iter().map(|x| (x / 5e4).sin()).collect();
-        let mesh = PlaneMesh::Grid(Grid::uniform([0.0, 1.0], [0.0, 1.0], [500, 500]).unwrap());
+        let mesh = Polygons::squares([500, 500]);
         let plot = Plot::new("x", "y").band("", &x, &y, &y).line("y", &x, &y);
-        let svg = Figure::new().panel(plot).colour_map("y", &mesh, &y).to_svg();
+        let svg = Figure::new().panel(plot).colour_map("y", &mesh, &y, Scale::Linear).to_svg();
         assert!(svg.len() < 300_000, "{} bytes", svg.len());
     }
 }

@@ -97,7 +97,7 @@ impl Case {
         value: impl Fn(f64) -> f64 + Send + Sync + 'static,
         derivative: impl Fn(f64) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        // A checkpoint knows a case by its text, so the name carries a few of the function's values.
+        // This name is part of the text by which a checkpoint knows its case, so it must stay as it is.
         let mark = [-0.7, 0.3, 1.9].iter().fold(0_u64, |mark, &u| mark.rotate_left(21) ^ value(u).to_bits());
         let name = format!("rust_function_{}_{mark:x}", self.compiled.len());
         self.compiled.push((name.clone(), ScalarFunction::new(value, derivative)));
@@ -117,6 +117,11 @@ impl Case {
                 .set("mesh.cells", format!("[{cells}, {}]", (cells as f64 * across / along).round())),
             _ => self.clone().set("mesh.cells", cells),
         })
+    }
+
+    /// The functions that were set from Rust.
+    pub(crate) fn functions(&self) -> Vec<ScalarFunction> {
+        self.compiled.iter().map(|(_, function)| function.clone()).collect()
     }
 
     /// The text of the case, then the key and the value of each setting.

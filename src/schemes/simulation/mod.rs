@@ -15,8 +15,11 @@
 
 mod audit;
 mod checkpoint;
+mod figures;
+mod labels;
 mod norms;
 mod output;
+mod snapshots;
 
 use std::fmt;
 
@@ -39,8 +42,8 @@ pub struct Simulation {
     march: March,
     exact: norms::Exact,
     warnings: Vec<String>,
-    /// Tells a checkpoint of this case from one of any other.
-    fingerprint: u64,
+    snapshots: snapshots::Snapshots,
+    identity: checkpoint::Identity,
     /// `None` until the march has ended.
     curves: Option<Vec<Curve>>,
     failure: Option<Failure>,
@@ -71,8 +74,9 @@ impl Simulation {
         }
         let schedule = reader.schedule(evolution.as_mut(), &state)?;
         let exact = norms::Exact::read(&reader, &start, schedule.end)?;
+        let snapshots = snapshots::Snapshots::read(&reader, &schedule, &state)?;
         let (mut warnings, files) = reader.finish()?;
-        let fingerprint = checkpoint::fingerprint(case, &files)?;
+        let identity = checkpoint::Identity::new(case, &files, &state)?;
         let mut march = March::new(evolution, state, schedule);
         warnings.extend(audit::unmet_hypotheses(scheme, &mut march));
         Ok(Self {
@@ -81,7 +85,8 @@ impl Simulation {
             march,
             exact,
             warnings,
-            fingerprint,
+            snapshots,
+            identity,
             curves: None,
             failure: None,
             audit: Vec::new(),
@@ -97,7 +102,9 @@ impl Simulation {
     /// Takes one step, and says whether any remain.
     pub fn step(&mut self) -> Result<bool, Failure> {
         if self.failure.is_none() && !self.march.is_finished() {
-            self.failure = self.advance().err();
+            let start = self.snapshots.before_step(&self.march);
+            self.failure =
+                self.advance().and_then(|()| self.snapshots.after_step(&mut self.march, start)).err();
         }
         if self.failure.is_none() && self.march.is_finished() && self.curves.is_none() {
             let outcome = self.march.scheme.curves(&self.march.memory.state, self.curves.insert(Vec::new()));
@@ -165,7 +172,11 @@ impl Simulation {
         });
         let unsteady = self.march.schedule.steady.is_some() && self.march.is_finished() && !self.is_steady();
         let unsteady = unsteady.then(|| "the run came to its `end` before it was steady".to_owned());
-        self.warnings.iter().cloned().chain(too_fast).chain(unsteady).collect()
+        let missed = self.snapshots.next().filter(|_| self.is_steady());
+        let missed = missed.map(|time| {
+            format!("the run was steady before t = {}, so it has no snapshots from then on", brief(time))
+        });
+        self.warnings.iter().cloned().chain(too_fast).chain(unsteady).chain(missed).collect()
     }
 
     /// The part of the run that is done, if its end is known.
