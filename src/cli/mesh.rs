@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::{Outcome, print};
 use crate::report::{Table, rounded};
-use crate::schemes::fv::plane::{Fault, Group, Suitability, Triangulation, distance, place};
+use crate::schemes::fv::plane::{Clashes, Fault, Group, Suitability, Triangulation, distance, place};
 
 /// Edges at fault beyond this many are only counted.
 const MOST_LISTED: usize = 20;
@@ -25,15 +25,15 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     let mesh = Triangulation::read_gmsh(&arguments.file)?;
-    let suitability = mesh.suitability();
+    let (suitability, clashes) = (mesh.suitability(), mesh.clashes());
     if arguments.json {
-        print(format_args!("{:#}", as_json(&mesh, &suitability)))
+        print(format_args!("{:#}", as_json(&mesh, &suitability, &clashes)))
     } else {
-        print(as_text(&mesh, &suitability).trim_end())
+        print(as_text(&mesh, &suitability, &clashes).trim_end())
     }
 }
 
-fn as_json(mesh: &Triangulation, suitability: &Suitability) -> Value {
+fn as_json(mesh: &Triangulation, suitability: &Suitability, clashes: &Clashes) -> Value {
     let curve = |curve: &Group| json!({"name": curve.name, "edges": curve.members.len(), "length": length(mesh, curve)});
     let region = |region: &Group| json!({"name": region.name, "triangles": region.members.len(), "area": area(mesh, region)});
     let fault =
@@ -43,17 +43,18 @@ fn as_json(mesh: &Triangulation, suitability: &Suitability) -> Value {
         "triangles": mesh.triangles().len(),
         "boundary_edges": boundary_edges(mesh),
         "area": mesh.area(),
-        "two_point": suitability.not_delaunay.is_empty(),
+        "two_point": suitability.not_delaunay.is_empty() && clashes.overlap.is_none(),
+        "overlap": clashes.overlap,
         "angles": mesh.angle_range(),
         "curves": mesh.curves().iter().map(curve).collect::<Value>(),
         "regions": mesh.regions().iter().map(region).collect::<Value>(),
         "not_delaunay": suitability.not_delaunay.iter().map(fault).collect::<Value>(),
         "obtuse_at_boundary": suitability.encroached.iter().map(fault).collect::<Value>(),
-        "warnings": suitability.warnings(),
+        "warnings": warnings(suitability, clashes),
     })
 }
 
-fn as_text(mesh: &Triangulation, suitability: &Suitability) -> String {
+fn as_text(mesh: &Triangulation, suitability: &Suitability, clashes: &Clashes) -> String {
     let [smallest, largest] = mesh.angle_range();
     let mut facts = Table::new(["nodes".to_owned(), mesh.nodes().len().to_string()]);
     facts.row(["triangles", &mesh.triangles().len().to_string()]);
@@ -61,6 +62,7 @@ fn as_text(mesh: &Triangulation, suitability: &Suitability) -> String {
     facts.row(["area", &rounded(mesh.area(), 12)]);
     facts.row(["angles", &format!("{smallest:.1}° to {largest:.1}°")]);
     let verdict = match (suitability.not_delaunay.len(), suitability.encroached.len()) {
+        _ if clashes.overlap.is_some() => "no".to_owned(),
         _ if suitability.is_ideal() => "yes".to_owned(),
         (0, obtuse) => format!("yes; a run splits the boundary edges that face an obtuse angle ({obtuse})"),
         _ => "no".to_owned(),
@@ -78,7 +80,7 @@ fn as_text(mesh: &Triangulation, suitability: &Suitability) -> String {
     list(["curve", "edges", "length"], mesh.curves(), length);
     list(["region", "triangles", "area"], mesh.regions(), area);
 
-    parts.extend(suitability.warnings().iter().map(|warning| format!("warning: {warning}\n")));
+    parts.extend(warnings(suitability, clashes).iter().map(|warning| format!("warning: {warning}\n")));
     if suitability.not_delaunay.len() > 1 {
         let mut table = Table::new(["edge from", "to", "opposite angles"]).right_aligned(2..);
         for fault in suitability.not_delaunay.iter().take(MOST_LISTED) {
@@ -87,6 +89,12 @@ fn as_text(mesh: &Triangulation, suitability: &Suitability) -> String {
         parts.push(table.to_string());
     }
     parts.join("\n")
+}
+
+fn warnings(suitability: &Suitability, clashes: &Clashes) -> Vec<String> {
+    let overlap =
+        clashes.overlap_in_words().map(|fault| format!("{fault}, which a run refuses; {}", Clashes::CURE));
+    overlap.or_else(|| clashes.seam_in_words()).into_iter().chain(suitability.warnings()).collect()
 }
 
 fn boundary_edges(mesh: &Triangulation) -> usize {

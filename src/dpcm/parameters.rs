@@ -56,6 +56,10 @@ impl Parameters {
         let under_heading = file.take_table("parameters")?.into_entries();
         let parse = |(name, value): (Text, Value)| Ok((name, Formula::parse(value.into_formula_text()?)?));
         let entries = [file.into_entries(), under_heading].concat();
+        if entries.is_empty() {
+            let error = InputError::new(format!("{} gives no parameter", path.display()));
+            return Err(error.with_help("write lines such as `T = 310`".to_owned()));
+        }
         let known = || POTENTIOSTATIC.parameters.keys().map(String::as_str).chain(["current"]);
         let mut given = HashSet::new();
         for (name, value) in &entries {

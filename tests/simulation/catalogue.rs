@@ -173,32 +173,6 @@ fn every_template_runs_without_a_warning() {
     }
 }
 
-/// This finds a scheme that keeps something from one step to the next outside its state.
-#[test]
-fn every_scheme_resumes_to_the_same_bits() {
-    let folder = tempfile::tempdir().unwrap();
-    let checkpoint = folder.path().join("checkpoint.bin");
-    let advance = |simulation: &mut Simulation| {
-        let outcomes = [(); 3].map(|()| simulation.step().map_err(|failure| failure.to_string()));
-        format!(
-            "{outcomes:?} {:?} {:?}",
-            simulation.solution().fields().collect::<Vec<_>>(),
-            simulation.history()
-        )
-    };
-    for (model, scheme) in
-        catalogue().iter().flat_map(|model| model.schemes().iter().map(move |scheme| (model, scheme)))
-    {
-        let case = template(model.name()).set("scheme", scheme.name());
-        // A scheme may not apply to its model's template.
-        let Ok(mut straight) = Simulation::new(&case) else { continue };
-        advance(&mut straight);
-        straight.save_checkpoint(&checkpoint).unwrap();
-        let mut resumed = Simulation::resume(&case, &checkpoint).unwrap();
-        assert!(advance(&mut resumed) == advance(&mut straight), "{}/{}", model.name(), scheme.name());
-    }
-}
-
 /// Each seed draws a rare case on which a solver needs its fallback, or its allowance for rounding.
 #[test]
 #[ignore = "slow"]

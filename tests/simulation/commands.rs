@@ -50,6 +50,20 @@ fn a_run_writes_its_results() {
 }
 
 #[test]
+fn plots_have_labels_in_words_and_logarithmic_axes_where_values_span_decades() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("diode.toml"), call(folder.path(), "new drift-diffusion", 0)).unwrap();
+    call(folder.path(), "run diode.toml --out . --set mesh.cells=30 --set output.snapshot_every=0.1", 0);
+    for (file, phrases) in [
+        ("solution.svg", ["electron density N", "position x", "10⁻⁶"]),
+        ("snapshots.svg", ["hole density P", "t = 0.1", "10⁻⁶"]),
+        ("current-voltage.svg", ["|current at left|", "applied bias", "10⁻⁴"]),
+    ] {
+        assert!(phrases.iter().all(|phrase| read(&folder, file).contains(phrase)), "{file}");
+    }
+}
+
+#[test]
 fn a_failure_is_placed_and_keeps_what_was_computed() {
     let folder = folder();
     let message = call(folder.path(), "run case.toml --out out --set boundary.left.v=0.5-t", 1);
@@ -66,6 +80,7 @@ fn a_failure_is_placed_and_keeps_what_was_computed() {
 #[test]
 fn bad_input_ends_with_status_2_before_any_work() {
     let folder = folder();
+    fs::write(folder.path().join("empty.toml"), "[parameters]\n# T = 310\n").unwrap();
     for (line, cause) in [
         ("run missing.toml --out out", "cannot read missing.toml"),
         ("run case.toml --out out --set bta=1", "did you mean `beta`?"),
@@ -74,6 +89,8 @@ fn bad_input_ends_with_status_2_before_any_work() {
         ("run case.toml --out case.toml/out --set bta=1", "case.toml is a file"),
         ("converge case.toml --cells 20,10", "increasing"),
         ("converge case.toml --cells 10,99999999999", "whole number from 1"),
+        ("certify dpcm --params empty.toml", "empty.toml gives no parameter"),
+        ("sweep dpcm --params empty.toml --grid va=0 --out out", "empty.toml gives no parameter"),
         ("new carbonatoin", "did you mean `carbonation`?"),
         ("audit carbonation/centered", "did you mean `centred`?"),
         ("audit --cases 0", "--cases"),

@@ -23,6 +23,8 @@ mod meshes;
 mod quantum_spin;
 mod radiative_transfer;
 mod reacting_gas;
+mod resuming;
 mod run_audit;
 mod spin_drift_diffusion;
+mod tables;
 mod triangular;

@@ -6,7 +6,7 @@ use std::path::Path;
 use certiflux::simulation::Case;
 use serde_json::Value;
 
-use crate::support::{assert_close, certiflux, path, run, warnings};
+use crate::support::{assert_close, certiflux, outside, path, refusal, run, warnings};
 
 fn describe(file: &Path) -> Value {
     let output = certiflux().arg("mesh").arg(file).arg("--json").assert().success();
@@ -15,11 +15,7 @@ fn describe(file: &Path) -> Value {
 
 #[test]
 fn meshes_of_other_projects_have_their_known_counts_and_areas() {
-    let folder = path("../shared/data/meshes");
-    if !folder.is_dir() {
-        assert!(std::env::var_os("CI").is_none(), "{} is missing", folder.display());
-        return eprintln!("skipped: {} is missing", folder.display());
-    }
+    let Some(folder) = outside::data("meshes") else { return };
     for (name, counts, area) in [
         ("meshio-insulated-2.2", [67, 111, 21], 27.8543639818),
         ("meshio-insulated-4.1", [67, 111, 21], 27.8543639818),
@@ -92,4 +88,69 @@ fn the_command_lists_the_groups_and_refuses_what_is_no_mesh() {
     let text = String::from_utf8(mesh("diode.msh").success().get_output().stdout.clone()).unwrap();
     assert!(text.lines().any(|line| line.starts_with("anode") && line.ends_with("0.250000")), "{text}");
     assert!(String::from_utf8_lossy(&mesh("diode.geo").code(2).get_output().stderr).contains("gmsh -2"));
+}
+
+/// The rectangle (0, 2) x (0, 1) in four triangles, with curves at x = 0, 1 and 2, and a bent one that is half inside.
+/// `more` is a further triangle, of the nodes 7 to 9.
+fn two_squares(more: Option<&str>) -> String {
+    let extra = more.map_or(String::new(), |nodes| format!("{nodes}\n"));
+    let [nodes, elements] = [6 + extra.lines().count(), 9 + usize::from(more.is_some())];
+    format!(
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n4\n1 1 \"in\"\n1 2 \"mid\"\n1 3 \"out\"\n1 4 \"bent\"\n\
+         $EndPhysicalNames\n$Nodes\n{nodes}\n1 0 0 0\n2 1 0 0\n3 2 0 0\n4 0 1 0\n5 1 1 0\n6 2 1 0\n{extra}$EndNodes\n\
+         $Elements\n{elements}\n1 1 1 1 1 4\n2 1 1 2 2 5\n3 1 1 3 3 6\n4 1 1 4 1 2\n5 1 1 4 2 5\n\
+         6 2 0 1 2 5\n7 2 0 1 5 4\n8 2 0 2 3 6\n9 2 0 2 6 5\n{}$EndElements\n",
+        more.map_or("", |_| "10 2 0 7 8 9\n")
+    )
+}
+
+/// A resistor and a scalar law on the mesh in a `file`.
+fn cases_on(file: &Path) -> [Case; 2] {
+    let resistor = Case::new("drift-diffusion", "implicit")
+        .set("parameters", "{ debye_length = 0.1, doping = 2 }")
+        .set("boundary", "{ in = { N = 2, P = 0, psi = 3 }, out = { N = 2, P = 0, psi = 0 } }")
+        .set("time.steady", true);
+    let law = Case::new("balance-law-2d", "engquist-osher")
+        .set("parameters", "{ flux_x = 'u', flux_y = 0 }")
+        .set("initial.u", 1)
+        .set("boundary.all", "outflow")
+        .set("time.end", 0.1);
+    [resistor, law].map(|case| case.set("mesh.file", format!("'{}'", file.display())))
+}
+
+#[test]
+fn a_condition_on_an_inner_curve_is_used_or_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("two.msh");
+    std::fs::write(&file, two_squares(None)).unwrap();
+    let [resistor, law] = cases_on(&file);
+    for (case, condition) in [(&resistor, "wall"), (&law, "outflow"), (&law, "{ u = 2 }")] {
+        for curve in ["mid", "bent", "Mid"] {
+            let message = refusal(&case.clone().set(&format!("boundary.{curve}"), condition));
+            assert!(message.contains("is not on the boundary"), "{curve} = {condition}: {message}");
+        }
+    }
+    // A contact inside is used: the whole voltage then falls over half the length.
+    assert_close(run(&resistor).diagnostic("current_out").unwrap(), 3.0, 1e-9);
+    let shorted = resistor.set("boundary.out", "").set("boundary.mid", "{ N = 2, P = 0, psi = 0 }");
+    assert_close(run(&shorted).diagnostic("current_mid").unwrap(), 6.0, 1e-9);
+}
+
+#[test]
+fn surfaces_that_overlap_are_refused_and_those_that_only_touch_are_reported() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("two.msh");
+    std::fs::write(&file, two_squares(Some("7 0.5 0.2 0\n8 1.5 0.2 0\n9 1 0.7 0"))).unwrap();
+    let facts = describe(&file);
+    assert!(
+        facts["two_point"] == false && facts["warnings"][0].as_str().unwrap().contains("overlap"),
+        "{facts}"
+    );
+    for case in cases_on(&file) {
+        assert!(refusal(&case).contains("overlap") && refusal(&case).contains("BooleanFragments"));
+    }
+
+    std::fs::write(&file, two_squares(Some("7 0.2 1 0\n8 0.8 1 0\n9 0.5 1.5 0"))).unwrap();
+    assert!(describe(&file)["overlap"].is_null());
+    assert!(warnings(&cases_on(&file)[1]).contains("touch but are not joined"));
 }

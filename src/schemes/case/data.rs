@@ -1,6 +1,7 @@
 //! Data in a case: a number, a formula, a list of points or a CSV file.
 
 use super::Key;
+use crate::schemes::fv::plane::{Cover, Point};
 use crate::schemes::fv::{Nearest, Profile, Shape};
 use crate::trusted::input::{InputError, Spreadsheet};
 
@@ -13,6 +14,7 @@ impl Key {
     /// A function of the `variables`: a number, a formula, `[[x, value], ...]`, `"data.csv"`, or
     /// `{ file = "data.csv", column = "name" }`. A table is in the first variable, or in x and y.
     pub fn profile(&self, variables: &[&str]) -> Result<Profile, InputError> {
+        let mut cover = None;
         let shape = if self.is_list() {
             let pair = |row: &Self| match row.numbers()?[..] {
                 [point, value] => Ok((point, value)),
@@ -22,7 +24,9 @@ impl Key {
             let (points, values) = rows.iter().map(pair).collect::<Result<_, _>>()?;
             table(points, values, &|row, message| rows.get(row).unwrap_or(self).error(message))?
         } else if let Some(sheet) = self.spreadsheet()? {
-            self.tabulated(&sheet, variables)?
+            let shape;
+            (shape, cover) = self.tabulated(&sheet, variables)?;
+            shape
         } else {
             let function = self.function(variables)?;
             match (0..variables.len()).any(|variable| function.depends_on(variable)) {
@@ -33,7 +37,7 @@ impl Key {
         if matches!(shape, Shape::Constant(value) if !value.is_finite()) {
             return Err(self.error("this is not a finite number"));
         }
-        let profile = Profile::new(shape, variables, self.place().clone());
+        let profile = Profile::new(shape, variables, self.place().clone()).within(cover);
         if variables == ["t"] {
             self.document.signals.borrow_mut().push(profile.clone());
         }
@@ -43,7 +47,7 @@ impl Key {
     /// At least two numbers: a list, or a column of a CSV file.
     pub(super) fn column(&self) -> Result<Vec<f64>, InputError> {
         let values = match self.spreadsheet()? {
-            Some(sheet) => sheet.numbers(self.chosen_column(&sheet, &[])?)?,
+            Some(sheet) => self.converted(&sheet, self.chosen_column(&sheet, &[])?, self.name())?,
             None => self.numbers()?,
         };
         if values.len() < 2 { Err(self.expected("at least two numbers")) } else { Ok(values) }
@@ -58,28 +62,41 @@ impl Key {
         Spreadsheet::read(&file.file()?).map(Some)
     }
 
-    fn tabulated(&self, sheet: &Spreadsheet, variables: &[&str]) -> Result<Shape, InputError> {
-        let dimension = if variables.starts_with(&["x", "y"]) { 2 } else { 1 };
-        let named = |axis: usize| {
-            sheet.find(variables[axis]).or_else(|| sheet.find("time").filter(|_| variables[axis] == "t"))
+    /// The function in a sheet and, in a plane, where it has data.
+    fn tabulated(
+        &self,
+        sheet: &Spreadsheet,
+        variables: &[&str],
+    ) -> Result<(Shape, Option<Cover>), InputError> {
+        let coordinates = &variables[..if variables.starts_with(&["x", "y"]) { 2 } else { 1 }];
+        let unclear = || {
+            let message = format!("cannot tell which columns of the file hold {}", coordinates.join(" and "));
+            self.error(message).with_help("name them in a header row".to_owned())
         };
-        let axes: Vec<usize> = (0..dimension).map(|axis| named(axis).unwrap_or(axis)).collect();
+        let axis = |(position, &name): (usize, &&str)| {
+            let named = sheet.find(name).or_else(|| sheet.find("time").filter(|_| name == "t"));
+            named.or_else(|| sheet.data_columns().nth(position))
+        };
+        let axes: Vec<usize> =
+            coordinates.iter().enumerate().map(axis).collect::<Option<_>>().ok_or_else(unclear)?;
         let column = self.chosen_column(sheet, &axes)?;
-        if axes.contains(&column) || axes[1..].contains(&axes[0]) {
-            let message = format!(
-                "cannot tell which columns of the file hold {}",
-                variables[..dimension].join(" and ")
-            );
-            return Err(self.error(message).with_help("name them in a header row".to_owned()));
+        let is_field =
+            |(&axis, name): (&usize, &&str)| sheet.find(name).is_none() && !self.is_free(sheet, axis);
+        if axes.contains(&column)
+            || axes[1..].contains(&axes[0])
+            || axes.iter().zip(coordinates).any(is_field)
+        {
+            return Err(unclear());
         }
-        let (x, values) = (sheet.numbers(axes[0])?, sheet.numbers(column)?);
-        match axes[1..] {
-            [y] => Ok(Shape::Scattered {
-                points: Nearest::new(x.into_iter().zip(sheet.numbers(y)?).map(Into::into)),
-                values,
-            }),
-            _ => table(x, values, &|row, message| sheet.error(row, message)),
-        }
+        let (x, values) =
+            (self.converted(sheet, axes[0], variables[0])?, self.converted(sheet, column, self.name())?);
+        let [_, y] = axes[..] else {
+            return Ok((table(x, values, &|row, message| sheet.error(row, message))?, None));
+        };
+        let points: Vec<Point> = x.into_iter().zip(self.converted(sheet, y, "y")?).map(Into::into).collect();
+        let cover =
+            Cover::new(&points, if self.is_on_boundary() { self.document.ghost_distance.get() } else { 0.0 });
+        Ok((Shape::Scattered { points: Nearest::new(points), values }, Some(cover)))
     }
 
     /// The column that the case names, or that has this key's name, or the only one besides the `axes`.
@@ -105,14 +122,17 @@ impl Key {
                 Err(_) => Ok(key.count(1..=sheet.width())? - 1),
             };
         }
-        let others: Vec<usize> = (0..sheet.width()).filter(|column| !axes.contains(column)).collect();
-        // A column that is named for another field is not meant for this one.
-        let is_free = |column| self.siblings().iter().all(|name| sheet.find(name) != Some(column));
+        let others: Vec<usize> = sheet.data_columns().filter(|column| !axes.contains(column)).collect();
         match (sheet.find(self.name()), &others[..]) {
             (Some(column), _) => Ok(column),
-            (None, &[only]) if is_free(only) => Ok(only),
+            (None, &[only]) if self.is_free(sheet, only) => Ok(only),
             (None, _) => Err(refuse(self, self.name())),
         }
+    }
+
+    /// A column that is named for a field is not meant for another one, or for a coordinate.
+    fn is_free(&self, sheet: &Spreadsheet, column: usize) -> bool {
+        self.siblings().iter().all(|name| sheet.find(name) != Some(column))
     }
 }
 

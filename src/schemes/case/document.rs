@@ -1,7 +1,7 @@
 //! A case with its settings applied, which notes the keys that are asked for, so that none is ignored.
 
-use std::cell::RefCell;
-use std::collections::HashSet;
+use std::cell::{Cell, RefCell};
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use std::rc::Rc;
 
@@ -132,6 +132,7 @@ impl Node {
         let section = match (holders.next(), holders.next()) {
             (Some(only), None) => only,
             _ if match_name(key, ["model", "scheme"]).is_some() => return key.into(),
+            _ if key == "units" => return key.into(),
             _ if match_name(key, STEP_KEYS).is_some() => "time",
             _ => "parameters",
         };
@@ -221,6 +222,11 @@ pub(super) struct Document {
     pub files: RefCell<Vec<PathBuf>>,
     /// The functions of time alone, whose tables must last as long as the run.
     pub signals: RefCell<Vec<Profile>>,
+    /// The longest side of a cell of a plane grid: its ghosts lie up to that far outside the domain.
+    pub ghost_distance: Cell<f64>,
+    /// For each quantity, the unit that a data file names and `[units]` does not.
+    pub assumed_units: RefCell<HashMap<String, String>>,
+    pub warnings: RefCell<Vec<String>>,
     /// The names in formulas. A parameter that the model does not know must be one of them.
     names: HashSet<String>,
 }
@@ -264,8 +270,21 @@ impl Document {
                 }
             }
         }
-        let (files, signals) = (RefCell::default(), RefCell::default());
-        Ok(Self { root, folder: case.folder.clone(), definitions: definitions.into(), files, signals, names })
+        Ok(Self {
+            root,
+            folder: case.folder.clone(),
+            definitions: definitions.into(),
+            files: RefCell::default(),
+            signals: RefCell::default(),
+            ghost_distance: Cell::default(),
+            assumed_units: RefCell::default(),
+            warnings: RefCell::default(),
+            names,
+        })
+    }
+
+    pub fn warn(&self, warning: String) {
+        self.warnings.borrow_mut().push(warning);
     }
 
     /// The name under which the key `name` of a `section` is written: its former one, if the case has that.

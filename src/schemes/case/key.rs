@@ -79,6 +79,11 @@ impl Key {
         self.path.rsplit('.').next().unwrap_or_default()
     }
 
+    /// Whether this is a key of `[boundary]`, or lies within one.
+    pub(super) fn is_on_boundary(&self) -> bool {
+        self.path.starts_with("boundary.")
+    }
+
     /// An error that points at the value or, if there is none, at where it should be.
     pub fn error(&self, message: impl Into<String>) -> InputError {
         self.place().error(message)

@@ -8,6 +8,7 @@ mod plane;
 mod reader;
 pub(crate) mod renamed;
 mod time;
+mod units;
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};

@@ -2,7 +2,9 @@
 
 use super::reader::stretched;
 use super::{Key, Reader};
-use crate::schemes::fv::plane::{Grid, MOST_CELLS, MeshError, PlaneMesh, Triangulation, distance};
+use crate::schemes::fv::plane::{
+    Clashes, Grid, MOST_CELLS, MeshError, PlaneMesh, Triangulation, distance, midpoint, place,
+};
 use crate::trusted::input::InputError;
 
 impl Reader {
@@ -55,14 +57,40 @@ impl Reader {
             return Err(extra.error("give either a mesh `file`, or `domain` and `cells`"));
         }
         let mesh = Triangulation::read_gmsh(file.file()?)?;
+        self.check_joins(&mesh, &file)?;
+        self.check_inner_curves(&mesh)?;
         let lengths = (0..mesh.edges().len()).map(|edge| mesh.ends(edge)).map(|[a, b]| distance(a, b));
         self.set_spacing(lengths.fold(f64::INFINITY, f64::min));
         Ok(PlaneMesh::Triangles(mesh))
     }
 
+    fn check_joins(&self, mesh: &Triangulation, file: &Key) -> Result<(), InputError> {
+        let clashes = mesh.clashes();
+        if let Some(fault) = clashes.overlap_in_words() {
+            return Err(file.error(fault).with_help(Clashes::CURE.to_owned()));
+        }
+        clashes.seam_in_words().into_iter().for_each(|warning| self.warn(warning));
+        Ok(())
+    }
+
+    /// A wall or an outflow has a meaning only on the boundary. A model that takes no values inside refuses those.
+    fn check_inner_curves(&self, mesh: &Triangulation) -> Result<(), InputError> {
+        for curve in mesh.curves().iter().filter(|curve| curve.name != "all") {
+            let Some(&edge) = curve.members.iter().find(|&&edge| mesh.is_inner(edge)) else { continue };
+            if let Some(key) = self.key("boundary").key(&curve.name).given().filter(|key| !key.is_table()) {
+                let (name, [a, b]) = (&curve.name, mesh.ends(edge));
+                let fault = format!("the curve `{name}` is not on the boundary at {}", place(midpoint(a, b)));
+                let help = "to cut the domain there, leave a gap in the mesh or use Gmsh's `Crack` plugin";
+                return Err(key.error(fault).with_help(help.to_owned()));
+            }
+        }
+        Ok(())
+    }
+
     fn accept_grid(&self, grid: Result<Grid, MeshError>, origin: &Key) -> Result<Grid, InputError> {
         let grid = grid.map_err(|error| origin.error(error.to_string()))?;
         let widths = grid.x().windows(2).chain(grid.y().windows(2)).map(|pair| pair[1] - pair[0]);
+        self.document().ghost_distance.set(widths.clone().fold(0.0, f64::max));
         self.set_spacing(widths.fold(f64::INFINITY, f64::min));
         Ok(grid)
     }

@@ -1,6 +1,6 @@
 //! What a model reads its case through: keys by path, and the keys that most models share.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::path::PathBuf;
 use std::rc::Rc;
 
@@ -19,19 +19,13 @@ const NUMBER_LIMIT: f64 = 5e8;
 pub(crate) struct Reader {
     root: Key,
     pub(super) spacing: Cell<Option<f64>>,
-    warnings: RefCell<Vec<String>>,
     compiled: Vec<(String, ScalarFunction)>,
 }
 
 impl Reader {
     pub fn new(case: &Case) -> Result<Self, InputError> {
         let root = Key::root(Rc::new(Document::new(case)?));
-        let reader = Self {
-            root,
-            spacing: Cell::new(None),
-            warnings: RefCell::default(),
-            compiled: case.compiled.clone(),
-        };
+        let reader = Self { root, spacing: Cell::new(None), compiled: case.compiled.clone() };
         for section in SECTIONS {
             if let Some(key) = reader.key(section).given().filter(|key| !key.is_table()) {
                 return Err(key.expected(&format!("a section that starts with the line [{section}]")));
@@ -79,7 +73,7 @@ impl Reader {
 
     /// Tells the user that the case is outside the hypotheses of the scheme's claims.
     pub fn warn(&self, warning: impl Into<String>) {
-        self.warnings.borrow_mut().push(warning.into());
+        self.document().warn(warning.into());
     }
 
     /// Gives `dx`, the size of the smallest cell, to the formulas of `[time]`.
@@ -161,7 +155,7 @@ impl Reader {
     /// Fails on any key that was not asked for. Returns the warnings, and the data files that were read.
     pub fn finish(self) -> Result<(Vec<String>, Vec<PathBuf>), InputError> {
         self.document().check_keys()?;
-        Ok((self.warnings.take(), self.document().files.take()))
+        Ok((self.document().warnings.take(), self.document().files.take()))
     }
 }
 

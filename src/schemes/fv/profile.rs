@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::plane::Cover;
 use super::{Nearest, brief, interpolate, quadrature};
 use crate::trusted::expr::Function;
 use crate::trusted::input::{InputError, Text};
@@ -14,6 +15,8 @@ pub(crate) struct Profile {
     place: Option<Text>,
     /// The least value allowed, and the word for a value that is allowed.
     floor: (f64, &'static str),
+    /// Where a table in two variables has data.
+    cover: Option<Cover>,
 }
 
 #[derive(Clone, Debug)]
@@ -39,6 +42,7 @@ impl From<f64> for Profile {
             variables: Vec::new(),
             place: None,
             floor: (f64::MIN, "finite"),
+            cover: None,
         }
     }
 }
@@ -57,6 +61,11 @@ impl Profile {
     /// Makes the checked methods refuse a value that is not positive.
     pub fn positive(self) -> Self {
         Self { floor: (f64::MIN_POSITIVE, "finite and positive"), ..self }
+    }
+
+    /// Makes the checked methods refuse a point outside a `cover`.
+    pub fn within(self, cover: Option<Cover>) -> Self {
+        Self { cover, ..self }
     }
 
     /// The value, unchecked: for use inside a step.
@@ -83,7 +92,8 @@ impl Profile {
     /// The value, which must be finite, of the right sign and within the reach of a table.
     pub fn checked(&self, variables: &[f64]) -> Result<f64, InputError> {
         let (value, (floor, allowed)) = (self.at(variables), self.floor);
-        let fault = if !self.reach().contains(variables.first().unwrap_or(&0.0)) {
+        let missed = self.cover.as_ref().filter(|cover| !cover.holds([variables[0], variables[1]]));
+        let fault = if missed.is_some() || !self.reach().contains(variables.first().unwrap_or(&0.0)) {
             "the table has no data".to_owned()
         } else if !(floor..=f64::MAX).contains(&value) {
             format!("this must be {allowed}, but is {}", brief(value))
@@ -93,7 +103,13 @@ impl Profile {
         let names = self.variables.iter().zip(variables);
         let point: Vec<String> = names.map(|(name, value)| format!("{name} = {}", brief(*value))).collect();
         let message = format!("{fault} at {}", point.join(", "));
-        Err(self.place.as_ref().map_or_else(|| InputError::new(&message), |place| place.error(&message)))
+        let help = missed.map(|cover| {
+            let [[left, right], [bottom, top]] = cover.extent.map(|ends| ends.map(brief));
+            format!("a table must cover the domain, and this one spans x from {left} to {right} and y from {bottom} to {top}")
+        });
+        let error =
+            self.place.as_ref().map_or_else(|| InputError::new(&message), |place| place.error(&message));
+        Err(error.with_help(help))
     }
 
     /// The checked values of a function of one variable.

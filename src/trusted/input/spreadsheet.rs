@@ -1,5 +1,6 @@
 //! Columns of numbers in a CSV file, as people and spreadsheet programs save them.
 
+use std::ops::Range;
 use std::path::Path;
 
 use csv::{ReaderBuilder, StringRecord, Trim};
@@ -26,6 +27,8 @@ pub(crate) struct Spreadsheet {
     separator: u8,
     /// The rows of text that are as wide as the table. Names may be in any: a title or units can be that wide too.
     headers: Vec<StringRecord>,
+    /// The last row of text above the numbers, if it follows the headers and is too narrow to be one.
+    subheader: Option<StringRecord>,
     /// The columns that have a heading or a value.
     columns: Vec<usize>,
     /// Each row with the offset of its line.
@@ -50,9 +53,23 @@ impl Spreadsheet {
             return Err(InputError::new(format!("{} has no rows of numbers", source.name())));
         };
         let above = rows.drain(..start).skip(start.saturating_sub(HEADER_ROWS));
-        let above = above.map(|(_, row)| row).filter(|row| filled(row).count() >= width);
-        let headers: Vec<StringRecord> =
-            above.map(|row| row.iter().map(|cell| cell.trim_start_matches(['#', ' '])).collect()).collect();
+        let above: Vec<StringRecord> = above.map(|(_, row)| row).collect();
+        // One column may have no heading: that of the numbers of the rows.
+        let is_header = |row: &&StringRecord| match filled(row).count() {
+            named if named + 1 == width => row.len() >= width && (named > 1 || row[0].is_empty()),
+            named => named >= width,
+        };
+        let uncommented =
+            |row: &StringRecord| row.iter().map(|cell| cell.trim_start_matches(['#', ' '])).collect();
+        let mut headers: Vec<StringRecord> = above.iter().filter(is_header).map(uncommented).collect();
+        let mut subheader = above.last().filter(|row| !is_header(row) && !is_comment(row)).cloned();
+        // R's `write.table` quotes the names of the rows, and leaves out the cell above them.
+        let is_quoted = source.text()[rows[0].0..].starts_with('"');
+        if let Some(short) =
+            subheader.take_if(|_| headers.is_empty()).filter(|row| is_quoted && row.len() + 1 == width)
+        {
+            headers.push([""].into_iter().chain(&short).collect());
+        }
         rows.retain(|(_, row)| !is_comment(row) && !headers.contains(row));
 
         let has = |row: &StringRecord, column: usize| row.get(column).is_some_and(|cell| !cell.is_empty());
@@ -63,7 +80,7 @@ impl Spreadsheet {
         }
         let columns = (0..most).filter(|&column| in_use[column]).collect();
         let ragged = rows.iter().position(|(_, row)| (most..row.len()).any(|column| has(row, column)));
-        let sheet = Self { source, separator, headers, columns, rows };
+        let sheet = Self { source, separator, headers, subheader, columns, rows };
         ragged.map_or(Ok(()), |row| {
             let help = (separator == b',')
                 .then(|| "with decimal commas, separate the columns by semicolons".to_owned());
@@ -74,6 +91,27 @@ impl Spreadsheet {
 
     pub(crate) fn width(&self) -> usize {
         self.columns.len()
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        self.source.name()
+    }
+
+    /// All the columns but a first one that has no heading and only numbers or names the rows, as pandas and R write.
+    pub(crate) fn data_columns(&self) -> Range<usize> {
+        let first = self.columns[0];
+        let heading =
+            self.headers.iter().filter_map(|header| header.get(first)).rfind(|cell| !cell.is_empty());
+        let is_label = |cell: &str| cell.bytes().all(|byte| byte.is_ascii_digit()) || number(cell).is_none();
+        let labels_rows = !self.headers.is_empty()
+            && heading.is_none_or(|heading| heading == "Unnamed: 0")
+            && self.rows.iter().all(|(_, row)| row.get(first).is_none_or(is_label));
+        usize::from(labels_rows)..self.width()
+    }
+
+    /// The rows of text above the numbers, each with a cell for every column.
+    pub(crate) fn heading_rows(&self) -> Vec<Vec<&str>> {
+        self.headers.iter().chain(&self.subheader).map(|row| self.headings_in(row).collect()).collect()
     }
 
     /// The words above the columns, for a message.
@@ -149,6 +187,12 @@ fn first_data_row(rows: &[(usize, StringRecord)], width: usize) -> Option<usize>
     let is_whole = |row| count_numbers(row) >= usual || filled(row).next().and_then(number).is_some();
     let is_damaged = |row| filled(row).count() >= width && count_numbers(row) > 0 && !is_comment(row);
     let whole = rows.iter().position(|(_, row)| is_whole(row) && !is_comment(row))?;
+    // Above an index and columns with no names, pandas writes `,0,1`.
+    let (first, next) = (&rows[whole].1, rows.get(whole + 1));
+    let counts = first.iter().skip(1).enumerate().all(|(index, cell)| cell == index.to_string());
+    if first[0].is_empty() && counts && next.is_some_and(|(_, row)| !row[0].is_empty()) {
+        return Some(whole + 1);
+    }
     Some(whole - rows[..whole].iter().rev().take_while(|(_, row)| is_damaged(row)).count())
 }
 
@@ -256,6 +300,10 @@ mod tests {
         for text in [
             "x,u,v\n0,1.5,9\n1,-0.25,9\n2,300,9",
             "x,u,v\nm,K,K\n0,1.5,9\n1,-0.25,9\n2,300,9",
+            ",x,u\n0,0.0,1.5\n1,1.0,-0.25\n2,2.0,300.0\n",
+            ",0,1\n0,0.0,1.5\n1,1.0,-0.25\n2,2.0,300.0\n",
+            "\"\";\"u\";\"x\"\n\"1\";1,5;0\n\"2\";-0,25;1\n\"3\";300;2\n",
+            "\"u\" \"x\"\n\"1\" 1.5 0\n\"2\" -0.25 1\n\"3\" 300 2\n",
             "0,1.5\n1,-0.25\n2,3e2\n",
             "x;u;v\r\n0;1,5;9\r\n1;-0,25;9\r\n2;300;9\r\n",
             "x\tU (mol/m³)\tv\n0\t1,5\t9\n1\t−0,25\t9\n2\t3,0E+02\t9",

@@ -20,8 +20,6 @@ pub(crate) struct Suitability {
     pub not_delaunay: Vec<Fault>,
     /// Boundary edges opposite an obtuse angle, the worst first. One more node on each mends them.
     pub encroached: Vec<Fault>,
-    /// Places that have more than one node, where parts of the mesh touch but are not joined.
-    pub doubled_nodes: Vec<Point>,
 }
 
 /// An edge whose Voronoi face has a negative length.
@@ -47,14 +45,7 @@ impl Suitability {
                  {from} to {to}, where the opposite angles add up to {degrees:.1}°; a run flips or splits such edges"
             )
         });
-        let doubled = self.doubled_nodes.first().map(|&first| {
-            let (first, count) = (place(first), self.doubled_nodes.len());
-            format!(
-                "the mesh has two nodes in one place at {count} points, such as {first}, and nothing flows between \
-                 them; to join its parts, use `Coherence` or `BooleanFragments` in Gmsh"
-            )
-        });
-        not_delaunay.into_iter().chain(doubled).collect()
+        not_delaunay.into_iter().collect()
     }
 }
 
@@ -101,17 +92,7 @@ impl Triangulation {
             faults.sort_by(|a, b| b.degrees.total_cmp(&a.degrees));
             faults
         };
-        // Gmsh places the nodes of two copies of a curve alike only up to rounding, so positions are rounded too.
-        let spacing =
-            (0..self.triangles().len()).map(|t| self.triangle_area(t)).fold(f64::MAX, f64::min).sqrt();
-        let key = |node: &usize| self.nodes()[*node].map(|x| (x / (1e-5 * spacing)).round() as i128);
-        let mut rim: Vec<_> =
-            self.edges().iter().filter(|edge| edge.right.is_none()).map(|edge| edge.nodes[0]).collect();
-        rim.sort_unstable_by_key(|node| (key(node), *node));
-        rim.dedup();
-        let doubled = rim.chunk_by(|a, b| key(a) == key(b)).filter(|nodes| nodes.len() > 1);
-        let doubled_nodes = doubled.map(|nodes| self.nodes()[nodes[0]]).collect();
-        Suitability { not_delaunay: faults(true), encroached: faults(false), doubled_nodes }
+        Suitability { not_delaunay: faults(true), encroached: faults(false) }
     }
 
     /// A mesh of the same domain, curves and regions, on which no face has a negative length.
@@ -321,6 +302,8 @@ mod tests {
     fn parts_that_touch_without_sharing_nodes_are_reported() {
         let nodes = vec![[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1e-14], [1.0, 1.0], [0.0, 1.0]];
         let mesh = Triangulation::new(nodes, vec![[0, 1, 2], [3, 4, 5]]).unwrap();
-        assert_eq!(mesh.suitability().doubled_nodes, [[0.0, 1.0], [1.0, 0.0]]);
+        assert!(
+            mesh.clashes().overlap.is_none() && distance(mesh.clashes().seam.unwrap(), [0.5, 0.5]) < 1e-13
+        );
     }
 }

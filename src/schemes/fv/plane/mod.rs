@@ -1,12 +1,16 @@
 //! Meshes of plane domains: Cartesian grids and triangulations.
 
+mod cover;
 mod delaunay;
 mod gmsh;
 mod grid;
+mod overlap;
 mod triangulation;
 
+pub(crate) use cover::Cover;
 pub(crate) use delaunay::{Fault, NO_FACE, Suitability};
 pub(crate) use grid::Grid;
+pub(crate) use overlap::Clashes;
 pub(crate) use triangulation::Group;
 pub use triangulation::Triangulation;
 
@@ -64,14 +68,6 @@ impl PlaneMesh {
                 [a, b, c, a].into_iter().take(3)
             }
         }
-    }
-
-    /// The lower left and upper right corners of the smallest rectangle that holds the mesh.
-    pub(crate) fn bounds(&self) -> [Point; 2] {
-        let widen = |[low, high]: [Point; 2], [x, y]: Point| {
-            [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]]
-        };
-        (0..self.node_count()).map(|node| self.node(node)).fold([self.node(0); 2], widen)
     }
 
     /// Where the values of a field of this length sit: at the nodes, or else at the centres of the cells.

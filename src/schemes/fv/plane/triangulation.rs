@@ -107,6 +107,11 @@ impl Triangulation {
         &self.edges
     }
 
+    /// Whether an edge has a triangle on each side.
+    pub(crate) fn is_inner(&self, edge: usize) -> bool {
+        self.edges[edge].right.is_some()
+    }
+
     /// Named sets of edges, on the boundary or inside.
     pub(crate) fn curves(&self) -> &[Group] {
         &self.curves

@@ -67,8 +67,8 @@ fn boundary(case: &Reader, mesh: &Triangulation) -> Result<(Conditions, Vec<usiz
     let (mut conditions, mut of_edges) = (Vec::new(), vec![usize::MAX; mesh.edges().len()]);
     for (name, edges) in curves.clone().filter(|(name, _)| *name != "all").chain([("all", &outer)]) {
         let Some(key) = case.key("boundary").key(name).given() else { continue };
-        if edges.iter().all(|edge| outer.binary_search(edge).is_err()) {
-            return Err(key.error(format!("the curve `{name}` is not on the boundary")));
+        if edges.iter().any(|&edge| mesh.is_inner(edge)) {
+            return Err(key.error(format!("the curve `{name}`, or a part of it, is not on the boundary")));
         }
         edges.iter().for_each(|&edge| of_edges[edge] = of_edges[edge].min(conditions.len()));
         conditions.push((name.to_owned(), data::CURVES.read(&key)?));
