@@ -119,3 +119,11 @@ fn a_table_must_cover_the_domain_in_a_plane() {
         assert_eq!(certiflux::simulation::Simulation::new(&fed).is_ok(), covers);
     }
 }
+
+#[test]
+fn a_variable_that_a_table_cannot_depend_on_is_reported() {
+    let (folder, case) = with_table("[[0, 1], [0, 1]]", &square(1.0, |_, _| true));
+    fs::write(folder.path().join("side.csv"), "x,y,t,u\n0,0,0,1\n0,1,0,1\n0,0,1,2\n0,1,1,2\n").unwrap();
+    let said = warnings(&case.set("boundary.left.u", "side.csv"));
+    assert!(said.contains("has a column `t`, but is read as a function of x and y alone"), "{said}");
+}

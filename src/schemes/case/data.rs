@@ -88,6 +88,13 @@ impl Key {
         {
             return Err(unclear());
         }
+        if let Some(name) =
+            variables[axes.len()..].iter().find(|name| sheet.find(name).is_some_and(|at| at != column))
+        {
+            let (file, used) = (sheet.name(), coordinates.join(" and "));
+            self.document
+                .warn(format!("{file} has a column `{name}`, but is read as a function of {used} alone"));
+        }
         let (x, values) =
             (self.converted(sheet, axes[0], variables[0])?, self.converted(sheet, column, self.name())?);
         let [_, y] = axes[..] else {
