@@ -121,11 +121,11 @@ impl ColourMap {
             let bottom = bar.bottom - bar.height() * self.levels.share(level as f64);
             canvas.fill(&Area { bottom, ..bar }.corners(), self.levels.colour(level), 1.0);
         }
-        // Plotters indents the shorter labels on this side, by a poor guess at their widths.
+        // Plotters indents the shorter labels on this side, and takes their bytes for their widths.
         let mut scale = self.scale.clone();
-        let longest = scale.ticks.iter().map(|(_, label)| label.chars().count()).max().unwrap_or(0);
+        let longest = scale.ticks.iter().map(|(_, label)| label.len()).max().unwrap_or(0);
         for (_, label) in scale.ticks.iter_mut().filter(|(_, label)| !label.is_empty()) {
-            *label = format!("{label:longest$}");
+            label.push_str(&" ".repeat(longest - label.len()));
         }
         let frame = Frame { area: bar, x: scale.clone(), y: scale };
         frame.draw_ticks(canvas, &[LabelAreaPosition::Right], false);

@@ -58,13 +58,13 @@ impl Simulation {
         let words = |name| in_words(self.model.name(), name);
         let panel = |&(name, values): &(&str, &[f64])| {
             let (x_label, label) = (words(abscissa), in_words(self.model.name(), name));
-            let plot =
-                match (abscissa == "bias" && may_span_decades(&label)).then(|| wide_magnitudes(x, values)) {
-                    Some(Some(sizes)) => {
-                        Plot::new(&x_label, &format!("|{label}|")).line_with_markers("", x, &sizes).log_y()
-                    }
-                    _ => scaled(Plot::new(&x_label, &label).line("", x, values), &label),
-                };
+            let sizes = may_span_decades(&label).then(|| wide_magnitudes(abscissa, x, values)).flatten();
+            let of_sizes = Plot::new(&x_label, &format!("|{label}|")).log_y();
+            let plot = match sizes {
+                Some(sizes) if abscissa == "bias" => of_sizes.line_with_markers("", x, &sizes),
+                Some(sizes) => of_sizes.line("", x, &sizes),
+                None => scaled(Plot::new(&x_label, &label).line("", x, values), &label),
+            };
             if log_x { plot.log_x() } else { plot }
         };
         rest.iter().take(MOST_PANELS).map(panel).fold(grid(rest.len()), Figure::panel)
@@ -83,10 +83,15 @@ fn scaled(plot: Plot, label: &str) -> Plot {
     if may_span_decades(label) { plot.log_y_if_wide() } else { plot }
 }
 
-/// The sizes of the `currents`, if they span decades. That at zero bias, where only rounding is left, is a gap.
-fn wide_magnitudes(biases: &[f64], currents: &[f64]) -> Option<Vec<f64>> {
-    let rounding = 1e-12 * biases.iter().fold(0.0, |largest, bias| bias.abs().max(largest));
-    let size = |(bias, current): (&f64, &f64)| if bias.abs() <= rounding { f64::NAN } else { current.abs() };
-    let sizes: Vec<f64> = biases.iter().zip(currents).map(size).collect();
+/// The sizes of `values` that span decades, and are all negative or are currents against a bias. At zero bias only
+/// rounding is left, so that point is a gap.
+fn wide_magnitudes(abscissa: &str, x: &[f64], values: &[f64]) -> Option<Vec<f64>> {
+    let rounding = 1e-12 * x.iter().fold(0.0, |largest, x| x.abs().max(largest));
+    let size = |(x, value): (&f64, &f64)| match abscissa {
+        "bias" if x.abs() <= rounding => f64::NAN,
+        "bias" => value.abs(),
+        _ => -value,
+    };
+    let sizes: Vec<f64> = x.iter().zip(values).map(size).collect();
     (Scale::suiting(sizes.iter().copied()) == Scale::Logarithmic).then_some(sizes)
 }
