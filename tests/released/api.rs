@@ -1,5 +1,7 @@
 //! A client of the whole public API of the release. Most of it passes by compiling.
 
+#![expect(clippy::type_complexity, reason = "the signatures are spelt out on purpose")]
+
 use std::error::Error;
 use std::fmt::{Debug, Display};
 use std::ops::{Add, Div, Mul, Neg, Range, RangeInclusive, Sub};
