@@ -94,11 +94,7 @@ fn the_linearly_implicit_scheme_marches_to_one_flux() {
             .set("boundary", "{ left = { u = 1 }, right = { u = -1 } }");
         let simulation = run(&case.set(
             "time",
-            format!(
-                "{{ steady = true, dt = {}, tolerance = {:e} }}",
-                ratio / 20.0,
-                1e-13 / f64::min(ratio / 20.0, 1.0)
-            ),
+            format!("{{ steady = true, dt = {}, tolerance = {:e} }}", ratio / 20.0, 1e-13 * steps as f64),
         ));
         assert!(
             simulation.steps().abs_diff(steps) <= 2 && simulation.warnings().is_empty(),

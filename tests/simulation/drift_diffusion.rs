@@ -190,3 +190,95 @@ fn upwind_fluxes_tend_to_the_fitted_ones_at_first_order() {
         assert_near(&orders(&gaps), &[1.0; 2], 0.1);
     }
 }
+
+/// A step cannot bring enough electrons to the n layer. Its potential leaps by hundreds of thermal voltages as the
+/// Debye length falls, which steps in that length cannot follow and arclength can.
+#[test]
+fn a_starved_layer_is_solved_for() {
+    let simulation = run(&Case::from_text(
+        r#"
+        model = "drift-diffusion"
+        scheme = "implicit"
+        mesh.faces = [0, "1/10.6", "5/10.6", "8/10.6", "8.6/10.6", "9.6/10.6", 1]
+        parameters = { debye_length = 1e-3, s = "10.6*x", doping = "if(s < 8, 0, if(s < 8.6, -1, if(s < 9.6, 1, 0)))" }
+        initial = { N = "if(abs(s - 6.5) < 1.5, 2, if(abs(s - 9.1) < 0.5, 0.6, 0))", P = 0 }
+        boundary = { left = { N = 0, P = 2, psi = 0 }, right = { N = 0, P = 0.5, psi = 0 } }
+        time = { end = 2e-4, steps = 1 }
+        "#,
+    ));
+    // The layer keeps its electrons, and Gauss's law holds on it.
+    let (psi, solution) = (field(&simulation, "psi"), simulation.solution());
+    let field_to = |cell: usize| (psi[4] - psi[cell]) / (solution.x()[4] - solution.x()[cell]).abs();
+    assert_close(field(&simulation, "N")[4], 0.6, 1e-9);
+    assert_close(1e-6 * (field_to(3) + field_to(5)), (1.0 - 0.6) / 10.6, 1e-9);
+}
+
+fn silicon() -> Case {
+    example("drift-diffusion/silicon-diode")
+}
+
+/// The short-diode formula, with the width of the neutral halves from the depletion approximation.
+fn silicon_current(bias: f64) -> f64 {
+    let (debye_squared, built_in) = (11.7 * 8.854e-14 * 0.025852 / 1.602e-19, 2.0 * 1e8_f64.ln());
+    let depleted = (debye_squared * (built_in - bias) / 1e18).sqrt();
+    2.0 * 1e20 * bias.exp_m1() / (1e18 * (0.5e-4 - depleted))
+}
+
+#[test]
+fn a_silicon_diode_follows_the_short_diode_formula_over_fifteen_decades() {
+    let strip = |case: Case| case.set("mesh", "{ domain = [[0, 1e-4], [0, 1]], cells = [400, 2] }");
+    let plane = strip(silicon()).set("boundary", "{ left = { bias = 0 }, right = { bias = 0 } }");
+    for case in [silicon(), plane] {
+        let simulation = run(&case);
+        let curve = |column| simulation.curve("current-voltage", column).unwrap();
+        for (row, &bias) in curve("bias").iter().enumerate() {
+            assert_close(curve("current_right")[row], silicon_current(bias), 0.02);
+            assert_close(-curve("current_left")[row], silicon_current(bias), 0.02);
+        }
+        assert_eq!((simulation.diagnostic("current_right"), simulation.warnings()), (Some(0.0), vec![]));
+    }
+}
+
+/// The minority carriers, 1e-16 of the densities, are the last to settle.
+#[test]
+fn marching_to_the_steady_state_gives_the_same_tiny_current() {
+    let case = silicon().set("sweep", "").set("mesh.cells", 200).set("boundary.left", "{ bias = -5 }");
+    let current = |case: &Case| run(case).diagnostic("current_right").unwrap();
+    assert_close(current(&case.clone().set("time.dt", 1e-10)), current(&case), 1e-6);
+}
+
+/// With two cells, -Lap psi = P - N gives psi = (P - N)/8 in each.
+#[test]
+fn the_decoupled_scheme_shows_the_potential_of_its_final_densities() {
+    let simulation = run(&Case::from_text(
+        r#"
+        model = "drift-diffusion"
+        scheme = "decoupled"
+        parameters = { debye_length = 1 }
+        mesh = { domain = [0, 1], cells = 2 }
+        initial = { N = 1, P = 0 }
+        boundary.all = { N = 1, P = 1, psi = 0 }
+        time = { end = 0.5, steps = 1 }
+        "#,
+    ));
+    let [n, p, psi] = ["N", "P", "psi"].map(|name| field(&simulation, name)[0]);
+    assert_close(psi, (p - n) / 8.0, 1e-12);
+    assert_close(psi, -0.001250520372158, 1e-11);
+}
+
+/// A uniform resistor, in which the potential is linear, carries the current (N + P) times the field.
+#[test]
+fn all_stands_for_the_boundary_that_is_left_out() {
+    let resistor = steady_diode().set("sweep", "").set("doping", 1).set("intrinsic", 1e-6);
+    let walls = "{ left = { bias = 2 }, top = 'wall', bottom = 'wall', all = { bias = 0 } }";
+    let square =
+        resistor.clone().set("mesh", "{ domain = [[0, 1], [0, 1]], cells = 4 }").set("boundary", walls);
+    for (case, contact) in [
+        (resistor.clone().set("boundary", "{ left = { bias = 2 }, all = { bias = 0 } }"), "current_right"),
+        (square.clone(), "current_right"),
+        (square.set("mesh.triangles", true), "current_all"),
+    ] {
+        assert_close(run(&case).diagnostic(contact).unwrap(), 2.0, 1e-9);
+    }
+    assert!(refusal(&resistor.set("boundary.all", "{ bias = 0 }")).contains("none is left for `all`"));
+}

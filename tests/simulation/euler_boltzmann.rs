@@ -102,6 +102,16 @@ fn one_step_serves_every_eps_from_1_to_1e_minus_12() {
     }
 }
 
+#[test]
+fn the_output_has_the_velocities_on_the_faces() {
+    let solution = start(&template("euler-boltzmann").set("initial.means", false)).solution();
+    for (name, offset) in [("u_left", -0.005), ("u_right", 0.005)] {
+        let exact: Vec<_> =
+            solution.x().iter().map(|x| 1.0 + 0.5 * (std::f64::consts::TAU * (x + offset)).cos()).collect();
+        assert_all_close(solution.field(name).unwrap(), &exact, 1e-13);
+    }
+}
+
 fn ripple(scheme: &str) -> Case {
     let case = template("euler-boltzmann").set("scheme", scheme).set("mesh.cells", 32);
     case.set("initial", r#"{ n = 1, u = 1, p = "1 + 1e-4*cos(2*pi*x)" }"#)

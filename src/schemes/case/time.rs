@@ -1,7 +1,7 @@
 //! The `[time]` section.
 
 use super::{Key, Reader};
-use crate::schemes::fv::march::{Schedule, Stepping};
+use crate::schemes::fv::march::{Schedule, Steady, Stepping};
 use crate::schemes::fv::{Evolution, brief};
 use crate::trusted::expr::Formula;
 use crate::trusted::input::InputError;
@@ -28,7 +28,7 @@ impl Reader {
         self.define_dx()?;
         let time = self.key("time");
         let tolerance = time.key("tolerance").or("1e-9").positive()?;
-        let steady = self.seeks_steady_state()?.then_some(tolerance);
+        let steady = self.seeks_steady_state()?.then_some(Steady { tolerance, data_settled: 0.0 });
         let end = match time.key("end") {
             end if steady.is_some() && !end.is_given() => f64::INFINITY,
             end => end.non_negative()?,

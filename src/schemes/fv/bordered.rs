@@ -38,26 +38,32 @@ impl Bordered {
         }
     }
 
-    /// Replaces the right-hand side by the solution, and uses up the matrix. A failure names the row as its cell.
-    pub fn solve(&mut self, x: &mut [f64]) -> Result<(), Failure> {
-        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-        let (inner, extra) = x.split_at_mut(self.inner);
+    /// Replaces the matrix by its factors. A failure names the row as its cell.
+    pub fn factorise(&mut self) -> Result<(), Failure> {
         self.band.factorise()?;
-        self.band.solve(inner);
         self.columns.iter_mut().for_each(|column| self.band.solve(column));
         for (i, row) in self.rows.iter().enumerate() {
-            extra[i] -= dot(row, inner);
             for (j, column) in self.columns.iter().enumerate() {
                 self.corner.add(i, j, -dot(row, column));
             }
         }
-        self.corner.factorise().map_err(|failure| failure.map_cell(|row| Some(self.inner + row)))?;
+        self.corner.factorise().map_err(|failure| failure.map_cell(|row| Some(self.inner + row)))
+    }
+
+    /// Replaces a right-hand side by the solution, once the matrix is factorised.
+    pub fn solve(&self, x: &mut [f64]) {
+        let (inner, extra) = x.split_at_mut(self.inner);
+        self.band.solve(inner);
+        extra.iter_mut().zip(&self.rows).for_each(|(value, row)| *value -= dot(row, inner));
         self.corner.solve(extra);
         for (column, value) in self.columns.iter().zip(extra) {
             inner.iter_mut().zip(column).for_each(|(x, entry)| *x -= entry * *value);
         }
-        Ok(())
     }
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 #[cfg(test)]
@@ -75,7 +81,8 @@ mod tests {
                 x[i] += entry * exact[j];
             }
         }
-        matrix.solve(&mut x).unwrap();
+        matrix.factorise().unwrap();
+        matrix.solve(&mut x);
         approx::assert_abs_diff_eq!(x.as_slice(), exact.as_slice(), epsilon = 1e-12);
     }
 }

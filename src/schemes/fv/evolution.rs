@@ -31,7 +31,8 @@ pub(crate) trait Evolution: Any + Send {
         1.0
     }
 
-    /// How far apart two states are, relative to their size: the measure of steadiness and of a step's error.
+    /// How far apart two states are, relative to their size: the measure of a step's error. A state with
+    /// fields of different units needs a size for each.
     fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
         let (gap, size) = a.iter().zip(b).fold((0.0_f64, f64::MIN_POSITIVE), |(gap, size), (a, b)| {
             (gap.max((a - b).abs()), size.max(a.abs()).max(b.abs()))
@@ -39,9 +40,25 @@ pub(crate) trait Evolution: Any + Send {
         gap / size
     }
 
+    /// The distance by which steadiness is judged.
+    fn steady_distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        self.distance(a, b)
+    }
+
+    /// The time in which the terms of the equations, if they did not cancel, would change the state by its own size.
+    /// A scheme with no Courant number should give one, such as that of diffusion.
+    fn time_scale(&mut self, state: &[f64], time: f64) -> Option<f64> {
+        self.courant_step(state, time)
+    }
+
     /// Whether the scheme has [`Evolution::solve_steady`].
     fn solves_steady(&self) -> bool {
         false
+    }
+
+    /// Makes the data of this `time` those that [`Evolution::solve_steady`] uses.
+    fn impose_data(&mut self, _state: &mut [f64], _time: f64) -> Result<(), Failure> {
+        Ok(())
     }
 
     /// Replaces a guess by the steady state without marching, when a case says `steady = true` and gives no step.
@@ -53,6 +70,11 @@ pub(crate) trait Evolution: Any + Send {
     /// What was added before a failure is kept.
     fn curves(&mut self, _state: &[f64], _curves: &mut Vec<Curve>) -> Result<(), Failure> {
         Ok(())
+    }
+
+    /// Doubts about the accuracy of the last state, and of the curves.
+    fn warnings(&self, _state: &[f64], _is_steady: bool) -> Vec<String> {
+        Vec::new()
     }
 }
 

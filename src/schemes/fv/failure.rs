@@ -40,6 +40,11 @@ impl Failure {
         self
     }
 
+    /// Passes the failure of a linear solver to `locate`, with the row that it gave as its cell.
+    pub(crate) fn at_row(self, locate: impl FnOnce(usize, Self) -> Self) -> Self {
+        locate(self.cell().unwrap_or(0), self)
+    }
+
     /// Says what was being done, if it was not a time step.
     pub(crate) fn during(mut self, task: &str) -> Self {
         self.0.cause = format!("in {task}: {}", self.0.cause);

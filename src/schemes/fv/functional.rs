@@ -49,6 +49,11 @@ pub(crate) fn max_gap(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).fold(0.0, |gap, (a, b)| (a - b).abs().max(gap))
 }
 
+/// The same distance, relative to the larger of the two lists.
+pub(crate) fn relative_gap(a: &[f64], b: &[f64]) -> f64 {
+    max_gap(a, b) / max_norm(a).max(max_norm(b)).max(f64::MIN_POSITIVE)
+}
+
 /// The greatest of the values less the least.
 pub(crate) fn spread(values: &[f64]) -> f64 {
     maximum(values) - minimum(values)

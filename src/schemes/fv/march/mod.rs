@@ -2,11 +2,13 @@
 
 mod history;
 mod schedule;
+mod steady;
 #[cfg(test)]
 mod tests;
 
 pub use history::History;
 pub(crate) use schedule::{Schedule, Stepping};
+pub(crate) use steady::Steady;
 
 use super::{Evolution, Failure, brief};
 use crate::trusted::expr::vectorised;
@@ -46,6 +48,9 @@ pub(crate) struct Clock {
     pub too_fast: Option<(f64, f64)>,
     last_dt: f64,
     next_dt: f64,
+    /// The largest rate of change that the test for a steady state has seen.
+    #[serde(default)]
+    fastest: f64,
 }
 
 impl March {
@@ -92,6 +97,16 @@ impl March {
         }
     }
 
+    /// What the scheme has to say of the accuracy of its results, once the run has ended.
+    #[expect(dead_code, reason = "`Simulation::warnings` does not list these yet")]
+    pub fn warnings(&self) -> Vec<String> {
+        if self.is_finished() {
+            self.scheme.warnings(&self.memory.state, self.memory.clock.steady)
+        } else {
+            Vec::new()
+        }
+    }
+
     /// Adds the time, and the position of the cell, to a failure.
     pub fn locate(&self, failure: Failure) -> Failure {
         let position =
@@ -101,28 +116,37 @@ impl March {
 
     fn solve_directly(&mut self) -> Result<(), Failure> {
         self.spare.copy_from_slice(&self.memory.state);
+        let time = self.schedule.steady.map_or(0.0, |steady| steady.data_settled);
+        self.scheme.impose_data(&mut self.spare, time)?;
         self.scheme.solve_steady(&mut self.spare)?;
         self.check_finite()?;
         std::mem::swap(&mut self.memory.state, &mut self.spare);
-        (self.memory.clock.steps, self.memory.clock.steady) = (1, true);
+        self.memory.clock = Clock { time, steps: 1, steady: true, ..self.memory.clock };
         Ok(())
     }
 
     fn take_step(&mut self) -> Result<(), Failure> {
         let steps = self.memory.clock.steps;
         if steps >= self.schedule.max_steps {
-            return Err(Failure::new(format!("the run has not ended after `max_steps`, {steps} steps")));
+            let advice = match self.schedule.steady {
+                Some(Steady { data_settled, .. }) if data_settled > self.memory.clock.time => {
+                    format!("; it is not steady, for its data change until t = {}", brief(data_settled))
+                }
+                Some(_) => "; it is not steady yet, and longer steps may get there".to_owned(),
+                None => String::new(),
+            };
+            return Err(Failure::new(format!(
+                "the run has not ended after `max_steps`, {steps} steps{advice}"
+            )));
         }
         let planned = self.planned_step();
         let (dt, arrival) = match self.schedule.stepping {
             Stepping::Adaptive { accuracy, .. } => self.adapt(planned, accuracy)?,
             _ => self.attempt(planned)?,
         };
-        let steady = self.schedule.steady.is_some_and(|tolerance| {
-            // A step too short to change anything shows nothing, if a longer one is to come.
-            let too_short = tolerance * dt < f64::EPSILON
-                && matches!(self.schedule.stepping, Stepping::Adaptive { longest, .. } if dt < longest.min(1.0));
-            !too_short && self.scheme.distance(&self.memory.state, &self.spare) <= tolerance * dt.min(1.0)
+        let Memory { clock, state, .. } = &mut self.memory;
+        let steady = self.schedule.steady.is_some_and(|steady| {
+            steady.is_reached(self.scheme.as_mut(), [state, &self.spare], clock.time, dt, &mut clock.fastest)
         });
         std::mem::swap(&mut self.memory.state, &mut self.spare);
         self.memory.clock =
@@ -159,7 +183,7 @@ impl March {
             _ => (dt, time + dt),
         };
         if !(arrival > time && arrival.is_finite()) {
-            return Err(self.blame_change(format!("a step of {} cannot advance the time", brief(dt))));
+            return Err(self.at_largest_change(format!("a step of {} cannot advance the time", brief(dt))));
         }
         // The time itself carries rounding, which after millions of steps outweighs the slack.
         let slack = SLACK * dt + 4.0 * f64::EPSILON * arrival;
@@ -201,7 +225,8 @@ impl March {
             }
             growth = 1.0;
         }
-        Err(failure.unwrap_or_else(|| self.blame_change("no step is short enough for `accuracy`".into())))
+        Err(failure
+            .unwrap_or_else(|| self.at_largest_change("no step is short enough for `accuracy`".into())))
     }
 
     /// The error of the step in `spare`, from how far it lands from the line through the last two states.
@@ -228,7 +253,7 @@ impl March {
     }
 
     /// A failure that no equation owns is put where the last step, or attempt, changed a field most.
-    fn blame_change(&self, cause: String) -> Failure {
+    fn at_largest_change(&self, cause: String) -> Failure {
         let failure = Failure::new(cause);
         if self.memory.clock.steps == 0 {
             return failure;

@@ -1,5 +1,6 @@
 //! When a run ends, and how long its steps are.
 
+use super::steady::Steady;
 use crate::schemes::fv::Profile;
 
 #[derive(Clone, Debug)]
@@ -7,8 +8,8 @@ pub(crate) struct Schedule {
     /// Infinite for a run that ends only when it is steady.
     pub end: f64,
     pub stepping: Stepping,
-    /// The run ends once the state moves less than this in a step, or in unit time if the step is shorter.
-    pub steady: Option<f64>,
+    /// Ends the run at a steady state.
+    pub steady: Option<Steady>,
     pub max_steps: u64,
     /// The history has a row every so many steps, where it would be thinned as the run grows.
     pub history_every: Option<u64>,

@@ -2,7 +2,7 @@
 
 use approx::assert_relative_eq;
 
-use super::{March, Schedule, Stepping};
+use super::{March, Schedule, Steady, Stepping};
 use crate::schemes::fv::{Diagnostics, Evolution, Failure, Line, Solution};
 
 /// u' = f(u) by Euler's method in the second of two cells. It refuses steps above `longest`.
@@ -31,7 +31,7 @@ impl Evolution for Euler {
 }
 
 fn run(f: fn(f64) -> f64, longest: f64, end: f64, stepping: Stepping) -> (March, Result<(), Failure>) {
-    let steady = end.is_infinite().then_some(1e-10);
+    let steady = end.is_infinite().then_some(Steady { tolerance: 1e-10, data_settled: 0.0 });
     let schedule = Schedule { end, stepping, steady, max_steps: 1_000_000, history_every: None };
     let mut march = March::new(Box::new(Euler { f, longest }), vec![0.0, 1.0], schedule);
     let mut outcome = Ok(());
@@ -84,6 +84,21 @@ fn a_step_lost_in_rounding_is_not_taken_for_a_steady_state() {
         run(|u| 3.0 - u, 1.0, f64::INFINITY, stepping).0.memory.state[1],
         3.0,
         max_relative = 1e-9
+    );
+}
+
+/// The rate is far below the tolerance from the start, both in unit time and in the scheme's time scale.
+#[test]
+fn a_slow_mode_is_not_taken_for_a_steady_state() {
+    let slow = |u| 1e-11 * (3.0 - u);
+    assert!(
+        run(slow, 1.0, f64::INFINITY, Stepping::Fixed(0.5)).1.unwrap_err().to_string().contains("not steady")
+    );
+    let stepping = Stepping::Adaptive { first: 0.5, longest: 1e10, accuracy: None };
+    assert_relative_eq!(
+        run(slow, 1e10, f64::INFINITY, stepping).0.memory.state[1],
+        3.0,
+        max_relative = 1e-10
     );
 }
 

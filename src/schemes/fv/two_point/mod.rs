@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 pub(crate) use system::{LinkSystem, Symmetry};
 
+use super::functional::spread;
 use super::plane::{Grid, NO_FACE, PlaneMesh, Point, Triangulation, distance};
 use super::{Failure, Line, Solution};
 
@@ -189,6 +190,17 @@ impl TwoPointMesh {
     /// The length or area of the domain.
     pub fn measure(&self) -> f64 {
         self.shown.iter().map(|&(_, measure)| measure).sum()
+    }
+
+    /// 1 or 2.
+    pub fn dimension(&self) -> i32 {
+        if matches!(self.domain, Domain::Line(_)) { 1 } else { 2 }
+    }
+
+    /// The longer side of the box round the sites.
+    pub fn extent(&self) -> f64 {
+        let side = |axis: usize| spread(&self.points.iter().map(|point| point[axis]).collect::<Vec<_>>());
+        side(0).max(side(1))
     }
 
     /// A cell from which no links lead to a contact, if there is one.

@@ -4,7 +4,7 @@ use super::{Domain, TwoPointMesh};
 use crate::schemes::fv::Failure;
 use crate::schemes::fv::functional::{maximum, minimum};
 use crate::schemes::fv::sparse::{Pattern, SparseCholesky, SparseError, SparseLu, SparseMatrix};
-use crate::schemes::fv::tridiagonal::Tridiagonal;
+use crate::schemes::fv::tridiagonal::invert;
 
 /// The widest range of a potential whose exponentials, and their products, are far from overflow.
 const WIDEST_POTENTIAL: f64 = 600.0;
@@ -32,8 +32,45 @@ pub(crate) struct LinkSystem {
 }
 
 enum Backend {
-    Line(Tridiagonal),
+    Line(Chain),
     Plane(Box<Sparse>),
+}
+
+/// The factors on a line, by the elimination of Grassmann, Taksar and Heyman. It carries the sum of each column in
+/// place of the diagonal, and so never subtracts. Sources of one sign give a solution with full relative accuracy,
+/// however many decades it spans, even in a well that almost nothing leaves.
+#[derive(Default)]
+struct Chain {
+    /// For each cell, the inverse of its pivot, and the weights of the link to the next.
+    rows: Vec<[f64; 3]>,
+}
+
+impl Chain {
+    /// `sums` holds the sum of each column: what leaves a cell other than for its neighbours.
+    fn factorise(&mut self, weights: &[[f64; 2]], sums: &[f64]) -> Result<(), Failure> {
+        self.rows.clear();
+        let mut carried = 0.0;
+        for (cell, sum) in sums.iter().enumerate() {
+            let (sum, [a, b]) = (sum + carried, weights.get(cell).copied().unwrap_or_default());
+            let inverse = invert(sum + a, cell)?;
+            self.rows.push([inverse, a, b]);
+            carried = b * (sum * inverse);
+        }
+        Ok(())
+    }
+
+    fn solve(&self, values: &mut [f64]) {
+        let mut inflow = 0.0;
+        for (value, [inverse, a, _]) in values.iter_mut().zip(&self.rows) {
+            *value += inflow;
+            inflow = a * inverse * *value;
+        }
+        let mut next = 0.0;
+        for (value, [inverse, _, b]) in values.iter_mut().zip(&self.rows).rev() {
+            *value = *value * inverse + b * inverse * next;
+            next = *value;
+        }
+    }
 }
 
 struct Sparse {
@@ -50,30 +87,25 @@ struct Sparse {
 impl LinkSystem {
     pub fn new(mesh: &TwoPointMesh) -> Self {
         let backend = match mesh.domain {
-            Domain::Line(_) => Backend::Line(Tridiagonal::new(mesh.cells())),
+            Domain::Line(_) => Backend::Line(Chain::default()),
             Domain::Plane(_) => Backend::Plane(Box::new(Sparse::new(mesh))),
         };
         Self { weights: vec![[0.0; 2]; mesh.links.len()], diagonal: vec![0.0; mesh.cells()], backend }
     }
 
-    /// Prepares to solve with the present weights and diagonal. It adds the fluxes' own part to the diagonal.
+    /// Prepares to solve with the present weights and diagonal. It overwrites the diagonal.
     pub fn factorise(&mut self, mesh: &TwoPointMesh, symmetry: Symmetry) -> Result<(), Failure> {
-        for (link, weights) in mesh.links.iter().zip(&self.weights) {
+        let inner = &self.weights[..mesh.inner_links().len()];
+        let skipped = if matches!(self.backend, Backend::Line(_)) { inner.len() } else { 0 };
+        for (link, weights) in mesh.links.iter().zip(&self.weights).skip(skipped) {
             for (&site, weight) in link.ends.iter().zip(weights) {
                 if let Some(diagonal) = self.diagonal.get_mut(site) {
                     *diagonal += weight;
                 }
             }
         }
-        let inner = &self.weights[..mesh.inner_links().len()];
         match &mut self.backend {
-            Backend::Line(matrix) => {
-                matrix.diagonal.copy_from_slice(&self.diagonal);
-                for (cell, [a, b]) in inner.iter().enumerate() {
-                    (matrix.upper[cell], matrix.lower[cell + 1]) = (-b, -a);
-                }
-                Ok(())
-            }
+            Backend::Line(chain) => chain.factorise(inner, &self.diagonal),
             Backend::Plane(sparse) => {
                 sparse.factorise(inner, &self.diagonal, symmetry).map_err(|error| mesh.locate(error.into()))
             }
@@ -87,7 +119,10 @@ impl LinkSystem {
         }
         let values = &mut values[..mesh.cells()];
         match &mut self.backend {
-            Backend::Line(matrix) => matrix.solve(values),
+            Backend::Line(chain) => {
+                chain.solve(values);
+                Ok(())
+            }
             Backend::Plane(sparse) => sparse.solve(values).map_err(|error| mesh.locate(error.into())),
         }
     }

@@ -1,7 +1,7 @@
 //! The step, on the layer mapped to (0, 1): move the front, solve for v with the old u, then solve for u.
 
 use crate::schemes::fv::bernoulli::scharfetter_gummel;
-use crate::schemes::fv::functional::minimum;
+use crate::schemes::fv::functional::{max_gap, max_norm, minimum, relative_gap};
 use crate::schemes::fv::tridiagonal::Tridiagonal;
 use crate::schemes::fv::{Diagnostics, Evolution, Failure, Line, Profile, Solution, quadrature};
 
@@ -142,5 +142,18 @@ impl Evolution for Carbonation {
                 alpha * u[u.len() - 1],
             )
             .with("front", front)
+    }
+
+    /// The front counts against its depth, and the concentrations u and gamma v against the larger of them.
+    fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        let ((u, v, front), (other_u, other_v, other_front), gamma) =
+            (split(a), split(b), self.parameters.gamma);
+        let size = [max_norm(u), max_norm(other_u), gamma * max_norm(v), gamma * max_norm(other_v)];
+        let gap = max_gap(u, other_u).max(gamma * max_gap(v, other_v));
+        (gap / max_norm(&size).max(f64::MIN_POSITIVE)).max(relative_gap(&[front], &[other_front]))
+    }
+
+    fn time_scale(&mut self, state: &[f64], _time: f64) -> Option<f64> {
+        Some(split(state).2.powi(2) / max_norm(&self.parameters.kappa))
     }
 }

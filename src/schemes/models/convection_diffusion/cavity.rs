@@ -72,6 +72,11 @@ impl Evolution for Cavity {
         self.transport.diagnostics(&state[..state.len() / 2], time)
     }
 
+    /// The vorticity alone counts, since it sets the stream function.
+    fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        self.transport.distance(&a[..a.len() / 2], &b[..b.len() / 2])
+    }
+
     fn courant_step(&mut self, state: &[f64], time: f64) -> Option<f64> {
         self.set_flow(state);
         self.transport.courant_step(state, time)

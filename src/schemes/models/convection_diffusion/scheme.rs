@@ -142,7 +142,7 @@ impl Evolution for ConvectionDiffusion {
             .zip(old)
             .zip(&self.shares)
             .for_each(|((new, old), share)| *new = old + dt * *new / share);
-        self.impose(new, time + dt).map_err(|error| Failure::new(error.to_string()))
+        self.impose_data(new, time + dt)
     }
 
     fn solution(&self, state: &[f64]) -> Solution {
@@ -175,6 +175,10 @@ impl Evolution for ConvectionDiffusion {
 
     fn solves_steady(&self) -> bool {
         true
+    }
+
+    fn impose_data(&mut self, state: &mut [f64], time: f64) -> Result<(), Failure> {
+        self.impose(state, time).map_err(|error| Failure::new(error.to_string()))
     }
 
     /// Without data or a reaction the matrix is singular. Long implicit steps then find the steady state that

@@ -3,7 +3,8 @@
 use super::physics::{CHARGES, Physics};
 use super::terms::{FIELDS, GLOBALS, GROWTH, Guess, POTENTIAL, SPEED, Term};
 use crate::schemes::fv::bordered::Bordered;
-use crate::schemes::fv::newton::System;
+use crate::schemes::fv::jacobian::derivatives;
+use crate::schemes::fv::nonlinear::System;
 use crate::schemes::fv::{Failure, Line};
 
 /// The current is these multiples of the fluxes J/eps of C, N and P into the metal.
@@ -74,75 +75,58 @@ impl<'a> Equations<'a> {
 
     /// On each dual cell, the outward slopes of psi balance `L^2 vol charge / (4 lambda^2)`.
     fn poisson(&mut self, guess: &Guess, residual: &mut [f64]) {
-        let (physics, nodes, thickness) = (self.physics, guess.nodes, guess.thickness());
-        for (node, values) in nodes.iter().enumerate() {
-            let (row, volume) = (FIELDS * node, self.line.gap(node));
+        let (physics, line) = (self.physics, self.line);
+        for (node, values) in guess.nodes.iter().enumerate() {
             // The row is multiplied by the volume, which brings its diagonal near 2.
-            let weight = volume * volume * thickness / (4.0 * physics.lambda2);
-            let charge =
-                physics.rho_hl + (0..3).map(|species| CHARGES[species] * values[1 + species]).sum::<f64>();
-            residual[row] -= weight * thickness * charge;
-            self.jacobian.add(row, self.global(GROWTH), -2.0 * weight * self.dt * charge);
-            (0..3).for_each(|species| {
-                self.jacobian.add(row, row + 1 + species, -weight * thickness * CHARGES[species])
+            let weight = -line.gap(node).powi(2) / (4.0 * physics.lambda2);
+            let at = [values[1], values[2], values[3], guess.globals[GROWTH]];
+            let ([value], slopes) = derivatives(at, |[c, n, p, growth]| {
+                let thickness = growth * self.dt + self.old_thickness;
+                let charge = c * CHARGES[0] + n * CHARGES[1] + p * CHARGES[2] + physics.rho_hl;
+                [thickness * thickness * charge * weight]
             });
+            let row = FIELDS * node;
+            residual[row] += value;
+            for (column, [slope]) in [row + 1, row + 2, row + 3, self.global(GROWTH)].into_iter().zip(slopes)
+            {
+                self.jacobian.add(row, column, slope);
+            }
         }
-        for (node, width) in self.line.widths().iter().enumerate() {
-            let slope = Term {
-                value: (nodes[node + 1][0] - nodes[node][0]) / width,
-                node,
-                by_psi: [-1.0 / width, 1.0 / width],
-                ..Term::default()
-            };
-            self.add(residual, FIELDS * node, -self.line.gap(node), slope);
-            self.add(residual, FIELDS * (node + 1), self.line.gap(node + 1), slope);
+        for (node, &width) in line.widths().iter().enumerate() {
+            let slope = guess.term(0, node, |at| (at.psi[1] - at.psi[0]) / width);
+            self.add(residual, FIELDS * node, -line.gap(node), slope);
+            self.add(residual, FIELDS * (node + 1), line.gap(node + 1), slope);
         }
-        for (side, outside) in
-            [physics.dpsi[0], guess.globals[POTENTIAL] - physics.dpsi[1]].into_iter().enumerate()
-        {
-            let (node, jump) = (guess.end(side), nodes[guess.end(side)][0] - outside);
-            let by_global = [self.dt * jump, 0.0, -(side as f64) * thickness];
-            let layer = Term {
-                value: thickness * jump,
-                node,
-                by_psi: [thickness, 0.0],
-                by_global,
-                ..Term::default()
-            };
-            self.add(residual, FIELDS * node, self.line.gap(node) / (2.0 * physics.alpha[side]), layer);
+        for side in 0..2 {
+            let node = guess.end(side);
+            let capacitor = guess.term(0, node, |at| {
+                let outside = [physics.dpsi[0].into(), at.globals[POTENTIAL] - physics.dpsi[1]][side];
+                at.thickness * (at.psi[0] - outside)
+            });
+            self.add(residual, FIELDS * node, line.gap(node) / (2.0 * physics.alpha[side]), capacitor);
         }
     }
 
     /// The layer grows at the metal and dissolves in the solution; the vacancies' flux sets the speed.
     fn globals(&mut self, guess: &Guess, residual: &mut [f64]) {
-        let (physics, [growth, speed, potential]) = (self.physics, guess.globals);
+        let physics = self.physics;
         // Residuals are relative, so that a failure blames the right equation.
-        let weight = 1.0 / (1.0 + speed.abs());
-        let (dissolution, slope) = physics.dissolution(guess.nodes[0][0]);
-        let value = growth - physics.pilling_bedworth * speed + dissolution;
-        let balance = Term {
-            value,
-            by_psi: [slope, 0.0],
-            by_global: [1.0, -physics.pilling_bedworth, 0.0],
-            ..Term::default()
-        };
+        let weight = 1.0 / (1.0 + guess.globals[SPEED].abs());
+        let balance = guess.term(0, 0, |at| {
+            at.globals[GROWTH] - at.globals[SPEED] * physics.pilling_bedworth + physics.dissolution(at.psi[0])
+        });
         self.add(residual, self.global(GROWTH), weight, balance);
 
-        self.add(residual, self.global(SPEED), weight, guess.across(speed, 1.0));
+        self.add(residual, self.global(SPEED), weight, guess.scaled_speed());
         self.add(residual, self.global(SPEED), weight * physics.kappa / physics.eps[0], guess.reaction(0, 1));
 
         let row = self.global(POTENTIAL);
         match self.control {
             (Control::Potential, given) => {
-                self.add(
-                    residual,
-                    row,
-                    1.0,
-                    Term { value: potential - given, by_global: [0.0, 0.0, 1.0], ..Term::default() },
-                );
+                self.add(residual, row, 1.0, guess.term(0, 0, |at| at.globals[POTENTIAL] - given));
             }
             (Control::Current, given) => {
-                self.add(residual, row, -1.0, guess.across(given, 0.0));
+                self.add(residual, row, -1.0, guess.term(0, 0, |at| at.thickness * 2.0 * given));
                 for (species, share) in CURRENT_WEIGHTS.into_iter().enumerate() {
                     guess.outflow(species, &mut |weight, term| self.add(residual, row, share * weight, term));
                 }
@@ -152,7 +136,8 @@ impl<'a> Equations<'a> {
 }
 
 impl System for Equations<'_> {
-    fn linearise(&mut self, x: &[f64], residual: &mut [f64]) -> Result<(), Failure> {
+    /// It assembles the Jacobian too, whose diagonal scales the rows.
+    fn residual(&mut self, x: &[f64], residual: &mut [f64]) -> Result<(), Failure> {
         let guess = self.guess(x);
         residual.fill(0.0);
         self.jacobian.clear();
@@ -162,16 +147,22 @@ impl System for Equations<'_> {
         Ok(())
     }
 
-    fn solve(&mut self, residual: &mut [f64]) -> Result<(), Failure> {
-        self.jacobian.solve(residual)
+    fn factorise(&mut self, _: &[f64]) -> Result<(), Failure> {
+        self.jacobian.factorise().map_err(|failure| failure.at_row(|row, failure| self.locate(row, failure)))
     }
 
-    fn equation(&self, row: usize) -> (&str, usize) {
-        match row.checked_sub(self.global(0)) {
+    fn solve(&mut self, vector: &mut [f64]) -> Result<f64, Failure> {
+        self.jacobian.solve(vector);
+        Ok(0.0)
+    }
+
+    fn locate(&self, row: usize, failure: Failure) -> Failure {
+        let (unknown, node) = match row.checked_sub(self.global(0)) {
             None => (["psi", "C", "N", "P"][row % FIELDS], row / FIELDS),
             Some(GROWTH) => ("ell", 0),
             Some(unknown) => (if unknown == SPEED { "delta" } else { "va" }, self.line.cells()),
-        }
+        };
+        failure.in_equation(unknown).in_cell(node)
     }
 
     fn damping(&self, x: &[f64], correction: &[f64]) -> f64 {

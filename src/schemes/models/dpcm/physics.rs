@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::dpcm::Parameters;
+use crate::schemes::fv::jacobian::Number;
 use crate::trusted::expr::{Formula, Function};
 use crate::trusted::input::InputError;
 
@@ -72,9 +73,8 @@ impl Physics {
         Rates { beta, gamma, beta_slope, gamma_slope }
     }
 
-    /// The speed at which the oxide dissolves, and its derivative, at the potential `psi` of side 0.
-    pub fn dissolution(&self, psi: f64) -> (f64, f64) {
-        let speed = self.k_d0 * (self.rho_hl * self.a_d * psi).exp();
-        (speed, self.rho_hl * self.a_d * speed)
+    /// The speed at which the oxide dissolves, at the potential `psi` of side 0.
+    pub fn dissolution<T: Number>(&self, psi: T) -> T {
+        (psi * (self.rho_hl * self.a_d)).exp() * self.k_d0
     }
 }

@@ -5,12 +5,15 @@ use super::physics::{CHARGES, Physics, SPECIES};
 use super::terms::{FIELDS, GLOBALS, GROWTH, POTENTIAL, SPEED};
 use crate::schemes::fv::bordered::Bordered;
 use crate::schemes::fv::functional::x_ln_x;
-use crate::schemes::fv::newton::Newton;
+use crate::schemes::fv::nonlinear::{self, Continuation, Newton, geometric};
 use crate::schemes::fv::tridiagonal::Tridiagonal;
-use crate::schemes::fv::{Continuation, Diagnostics, Evolution, Failure, Line, Profile, Solution};
+use crate::schemes::fv::{Diagnostics, Evolution, Failure, Line, Profile, Solution};
 
 /// A layer that is thinner than this, in reference lengths, and still shrinks, has dissolved.
 const THINNEST: f64 = 1e-4;
+const NEWTON: nonlinear::Control = nonlinear::Control { tolerance: 1e-9, iterations: 60, halvings: 0 };
+/// A continuation starts from this part of the step, since the model's time scales span 17 decades.
+const EASY_STEP: f64 = 1e-20;
 /// The numbers in a state after its nodes.
 const TAIL: usize = GLOBALS + 5;
 
@@ -66,8 +69,8 @@ impl Corrosion {
             physics,
             line,
             control,
-            newton: Newton::new(1e-9, 60),
-            continuation: Continuation::default(),
+            newton: Newton::default(),
+            continuation: Continuation::new(1.0, 1e-6),
             jacobian,
             scratch,
         }
@@ -126,12 +129,12 @@ impl Evolution for Corrosion {
         let (x, tail) = new.split_at_mut(old.len() - TAIL + GLOBALS);
         x.copy_from_slice(&old[..x.len()]);
         let growth = x.len() - GLOBALS + GROWTH;
-        // The path goes through shorter steps, evenly in the logarithm, since the model's times span 17 decades.
-        continuation.follow(x, |share, x| {
-            equations.dt = dt * 1e-20_f64.powf(1.0 - share);
+        // A solution beyond a fold is not where the layer goes, so the step fails there and can be shortened.
+        continuation.follow_to_fold(x, |s, x| {
+            equations.dt = geometric(EASY_STEP * dt, dt, s);
             x[growth] =
                 x[growth].clamp(-0.5 * before.thickness / equations.dt, before.thickness / equations.dt);
-            newton.solve(&mut equations, x).map(drop)
+            newton.solve(&mut equations, x, NEWTON)
         })?;
 
         // Newton's densities may be negative by its tolerance. One more linear solve puts that right.
@@ -202,6 +205,11 @@ impl Evolution for Corrosion {
         .with("j_tot", stepped(current))
         .with("va", state.globals[POTENTIAL] / physics.gamma)
         .with("corroded", state.corroded)
+    }
+
+    /// That of the vacancies, which move the interface with the metal.
+    fn time_scale(&mut self, state: &[f64], _time: f64) -> Option<f64> {
+        Some(self.physics.eps[0] * State::of(state).thickness.powi(2))
     }
 
     /// A wave is steady though it travels, so only the profiles and the thickness count.

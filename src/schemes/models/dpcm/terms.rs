@@ -3,9 +3,11 @@
 //! The unknowns are psi, C, N and P at each node, then the three [globals](GROWTH). With L the new thickness, a
 //! density obeys `eps L vol (L U - L_old U_old)/dt + J_right - J_left = 0` on each dual cell.
 
+use num_dual::Dual64;
+
 use super::physics::{CHARGES, Physics, Rates};
 use crate::schemes::fv::Line;
-use crate::schemes::fv::bernoulli::{bernoulli_derivative, bernoulli_pair};
+use crate::schemes::fv::jacobian::{Number, derivatives};
 
 /// The numbers at each node: psi, then the three densities.
 pub(super) const FIELDS: usize = 4;
@@ -18,7 +20,7 @@ pub(super) const POTENTIAL: usize = 2;
 pub(super) const GLOBALS: usize = 3;
 
 /// A term that involves one species, at one node and perhaps the next.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Term {
     pub value: f64,
     pub species: usize,
@@ -26,6 +28,15 @@ pub(super) struct Term {
     pub by_density: [f64; 2],
     pub by_psi: [f64; 2],
     pub by_global: [f64; GLOBALS],
+}
+
+/// The unknowns on which a [`Term`] may depend, and the new thickness that they give.
+#[derive(Clone, Copy)]
+pub(super) struct Unknowns {
+    pub psi: [Dual64; 2],
+    pub density: [Dual64; 2],
+    pub globals: [Dual64; GLOBALS],
+    pub thickness: Dual64,
 }
 
 /// A step from `old` nodes and thickness, at one guess of the unknowns.
@@ -49,48 +60,53 @@ impl Guess<'_> {
         side * self.line.cells()
     }
 
-    /// The rise, from a node to the next, of the exponent w for which U = exp(-w) has no flux; and its
-    /// derivatives by the globals. The electric field and the motion of the mesh both add to it.
-    pub fn drift(&self, species: usize, node: usize) -> (f64, [f64; GLOBALS]) {
-        let factor = self.physics.eps[species] * self.line.widths()[node] / 4.0;
-        let (lever, thickness) = (self.line.centres()[node] - 1.0, self.thickness());
-        let motion = 2.0 * self.globals[SPEED] + lever * self.globals[GROWTH];
-        let field = CHARGES[species] * (self.nodes[node + 1][0] - self.nodes[node][0]);
-        (
-            field + factor * thickness * motion,
-            [factor * (self.dt * motion + thickness * lever), 2.0 * factor * thickness, 0.0],
-        )
+    /// The term with this `formula`, for one species at a node and the next.
+    pub fn term(&self, species: usize, node: usize, formula: impl Fn(Unknowns) -> Dual64) -> Term {
+        let ([here, next], [growth, speed, potential]) =
+            ([node, self.end(1).min(node + 1)].map(|node| self.nodes[node]), self.globals);
+        let at = [here[0], next[0], here[1 + species], next[1 + species], growth, speed, potential];
+        let ([value], slopes) = derivatives(at, |[psi, next_psi, density, next_density, globals @ ..]| {
+            let thickness = globals[GROWTH] * self.dt + self.old_thickness;
+            [formula(Unknowns { psi: [psi, next_psi], density: [density, next_density], globals, thickness })]
+        });
+        let [psi, next_psi, density, next_density, by_global @ ..] = slopes.map(|[slope]| slope);
+        Term { value, species, node, by_psi: [psi, next_psi], by_density: [density, next_density], by_global }
     }
 
-    /// The Scharfetter-Gummel flux from a node to the next.
+    /// The rise, from a node to the next, of the exponent w for which U = exp(-w) has no flux. The electric field and
+    /// the motion of the mesh both add to it.
+    fn drift<T: Number>(
+        &self,
+        species: usize,
+        node: usize,
+        psi: [T; 2],
+        globals: [T; GLOBALS],
+        thickness: T,
+    ) -> T {
+        let factor = self.physics.eps[species] * self.line.widths()[node] / 4.0;
+        let motion = globals[SPEED] * 2.0 + globals[GROWTH] * (self.line.centres()[node] - 1.0);
+        (psi[1] - psi[0]) * CHARGES[species] + thickness * factor * motion
+    }
+
+    /// The weights (a, b) of the Scharfetter-Gummel flux `a U[node] - b U[node + 1]`.
+    fn weights<T: Number>(&self, node: usize, drift: T) -> [T; 2] {
+        drift.bernoulli_pair().map(|weight| weight * (4.0 / self.line.widths()[node]))
+    }
+
+    /// The flux from a node to the next.
     pub fn flux(&self, species: usize, node: usize) -> Term {
-        let (conductance, (drift, by_global)) = (4.0 / self.line.widths()[node], self.drift(species, node));
-        let ((out, back), slope) = (bernoulli_pair(drift), bernoulli_derivative(drift));
-        let [here, next] = [node, node + 1].map(|node| self.nodes[node][1 + species]);
-        let by_drift = conductance * (slope * here - (1.0 + slope) * next);
-        Term {
-            value: conductance * (out * here - back * next),
-            species,
-            node,
-            by_density: [conductance * out, -conductance * back],
-            by_psi: [-CHARGES[species] * by_drift, CHARGES[species] * by_drift],
-            by_global: by_global.map(|slope| slope * by_drift),
-        }
+        self.term(species, node, |Unknowns { psi, density, globals, thickness }| {
+            let [out, back] = self.weights(node, self.drift(species, node, psi, globals, thickness));
+            out * density[0] - back * density[1]
+        })
     }
 
     /// What the dual cell of a node gains, in unit time.
     pub fn storage(&self, species: usize, node: usize) -> Term {
-        let (capacity, thickness) = (self.physics.eps[species] * self.line.gap(node), self.thickness());
-        let (new, old) = (self.nodes[node][1 + species], self.old[node][1 + species]);
-        let rate = thickness * (new - old) / self.dt + self.globals[GROWTH] * old;
-        Term {
-            value: capacity * thickness * rate,
-            species,
-            node,
-            by_density: [capacity * thickness * thickness / self.dt, 0.0],
-            by_global: [capacity * (self.dt * rate + thickness * new), 0.0, 0.0],
-            ..Term::default()
-        }
+        let (capacity, old) = (self.physics.eps[species] * self.line.gap(node), self.old[node][1 + species]);
+        self.term(species, node, |Unknowns { density: [new, _], globals, thickness, .. }| {
+            thickness * capacity * (thickness * (new - old) / self.dt + globals[GROWTH] * old)
+        })
     }
 
     pub fn rates(&self, species: usize, side: usize) -> Rates {
@@ -100,29 +116,17 @@ impl Guess<'_> {
 
     /// The flux out through a side: 2 L (beta U - gamma).
     pub fn reaction(&self, species: usize, side: usize) -> Term {
-        let (node, rates, span) = (self.end(side), self.rates(species, side), 2.0 * self.thickness());
-        let density = self.nodes[node][1 + species];
-        let (rate, by_drop) =
-            (rates.beta * density - rates.gamma, span * (rates.beta_slope * density - rates.gamma_slope));
-        let (by_psi, by_potential) = if side == 0 { (by_drop, 0.0) } else { (-by_drop, by_drop) };
-        Term {
-            value: span * rate,
-            species,
-            node,
-            by_density: [span * rates.beta, 0.0],
-            by_psi: [by_psi, 0.0],
-            by_global: [2.0 * self.dt * rate, 0.0, by_potential],
-        }
+        let rates = self.rates(species, side);
+        self.term(species, self.end(side), |Unknowns { psi, density, globals, thickness }| {
+            let drop = if side == 0 { psi[0] } else { globals[POTENTIAL] - psi[0] };
+            let beta = drop.chain(rates.beta, || rates.beta_slope);
+            thickness * 2.0 * (beta * density[0] - drop.chain(rates.gamma, || rates.gamma_slope))
+        })
     }
 
-    /// 2 L times a number, whose derivative by the speed is `by_speed`.
-    pub fn across(&self, number: f64, by_speed: f64) -> Term {
-        let span = 2.0 * self.thickness();
-        Term {
-            value: span * number,
-            by_global: [2.0 * self.dt * number, span * by_speed, 0.0],
-            ..Term::default()
-        }
+    /// 2 L times the speed of the interface with the metal.
+    pub fn scaled_speed(&self) -> Term {
+        self.term(0, 0, |at| at.thickness * 2.0 * at.globals[SPEED])
     }
 
     /// Gives `add` the weighted terms of J/eps at the metal.
@@ -132,7 +136,7 @@ impl Guess<'_> {
     pub fn outflow(&self, species: usize, add: &mut dyn FnMut(f64, Term)) {
         let (last, weight) = (self.end(1), -1.0 / self.physics.eps[species]);
         match species {
-            0 => add(-1.0 / self.physics.kappa, self.across(self.globals[SPEED], 1.0)),
+            0 => add(-1.0 / self.physics.kappa, self.scaled_speed()),
             1 => {
                 add(weight, self.reaction(species, 0));
                 (0..=last).for_each(|node| add(weight, self.storage(species, node)));
@@ -160,8 +164,13 @@ impl Guess<'_> {
                 excess += 2.0 * thickness * rates.beta;
                 supply += 2.0 * thickness * rates.gamma;
             }
-            let [out, back] =
-                if node < last { self.flux(species, node).by_density.map(f64::abs) } else { [0.0; 2] };
+            let [out, back] = match self.nodes.get(node + 1) {
+                Some(next) => {
+                    let psi = [self.nodes[node][0], next[0]];
+                    self.weights(node, self.drift(species, node, psi, self.globals, thickness))
+                }
+                None => [0.0; 2],
+            };
             let pivot = excess + out;
             (density[node], carried[node]) = (supply / pivot, back / pivot);
             (excess, supply) = (excess * carried[node], out * density[node]);

@@ -1,6 +1,6 @@
 //! The staggered mesh, and the discrete equations of one cell and of the face on its left.
 
-use super::dual::Dual;
+use crate::schemes::fv::jacobian::Number;
 use crate::schemes::property::Sum;
 
 pub(super) const NAMES: [&str; 3] = ["n", "u", "p"];
@@ -45,10 +45,13 @@ impl Plasma {
         state[field * self.cells + self.neighbour(field, cell, offset)]
     }
 
-    /// The values of the [`STENCIL`], with derivatives by the first `N` of them.
-    pub fn around<const N: usize>(&self, state: &[f64], cell: usize) -> Around<N> {
-        let unknown = |k: usize| Dual::unknown(self.value(state, STENCIL[k].0, cell, STENCIL[k].1), k);
-        Around { n: [0, 1, 2, 3].map(unknown), u: [4, 5, 6].map(unknown), p: [7, 8, 9].map(unknown) }
+    /// The values of the [`STENCIL`].
+    pub fn stencil(&self, state: &[f64], cell: usize) -> [f64; STENCIL.len()] {
+        STENCIL.map(|(field, offset)| self.value(state, field, cell, offset))
+    }
+
+    pub fn around(&self, state: &[f64], cell: usize) -> Around<f64> {
+        self.stencil(state, cell).into()
     }
 
     /// P = p + Te n.
@@ -62,6 +65,19 @@ impl Plasma {
         (0..self.cells)
             .map(|cell| self.total_pressure(state, cell) + ram(cell))
             .fold(f64::MIN_POSITIVE, f64::max)
+    }
+
+    /// The largest density, speed and pressure, against which changes of n, u and p are measured. The speed includes
+    /// that of sound, as far as the mesh speed `1 / ratio` = dx/dt, since rounding in P moves u by so much.
+    pub fn scales(&self, state: &[f64], ratio: f64) -> [f64; 3] {
+        let largest =
+            |size: &dyn Fn(usize) -> f64| (0..self.cells).map(size).fold(f64::MIN_POSITIVE, f64::max);
+        let sound = largest(&|cell| self.sound_speed(state, cell)).min(ratio.recip());
+        [
+            largest(&|cell| state[cell]),
+            largest(&|cell| state[self.cells + cell].abs()) + sound,
+            self.pressure_scale(state),
+        ]
     }
 
     /// n u on the left face of a cell.
@@ -87,7 +103,7 @@ impl Plasma {
     }
 
     /// The differences across a cell of what leaves it: dF, dK + dP/eps and dG + (gamma - 1) p du.
-    pub fn outflows<const N: usize>(&self, at: &Around<N>) -> [Dual<N>; 3] {
+    pub fn outflows<T: Number>(&self, at: &Around<T>) -> [T; 3] {
         let (Around { n, u, p }, mass) = (at, at.mass_fluxes());
         let convection = |left: usize| ((mass[left] + mass[left + 1]) * 0.5).upwind(u[left], u[left + 1]);
         // Each total pressure is rounded alike for its two faces, so the division by eps makes no momentum.
@@ -100,27 +116,21 @@ impl Plasma {
     }
 
     /// The source S of a cell through which the mean flux of mass is `mass`. `ratio` is dt/dx.
-    pub fn friction<const N: usize>(
-        &self,
-        old: &Around<0>,
-        new: &Around<N>,
-        mass: Dual<N>,
-        ratio: f64,
-    ) -> Dual<N> {
-        let square = |x: Dual<N>| x * x;
-        let changes = square(new.u[1] - old.u[1].value) + square(new.u[2] - old.u[2].value);
-        (changes * (0.5 * old.n[2].value / ratio) + mass.abs() * square(new.u[2] - new.u[1]))
+    pub fn friction<T: Number>(&self, old: &Around<f64>, new: &Around<T>, mass: T, ratio: f64) -> T {
+        let square = |x: T| x * x;
+        let changes = square(new.u[1] - old.u[1]) + square(new.u[2] - old.u[2]);
+        (changes * (0.5 * old.n[2] / ratio) + mass.abs() * square(new.u[2] - new.u[1]))
             * (0.5 * self.eps * (self.gamma - 1.0))
     }
 
     /// The residuals of the implicit scheme.
-    pub fn residuals<const N: usize>(
+    pub fn residuals<T: Number>(
         &self,
         heating: Heating,
-        old: &Around<0>,
-        new: &Around<N>,
+        old: &Around<f64>,
+        new: &Around<T>,
         ratio: f64,
-    ) -> [Dual<N>; 3] {
+    ) -> [T; 3] {
         let ([mass, momentum, pressure], fluxes) = (self.outflows(new), new.mass_fluxes());
         let friction = || self.friction(old, new, (fluxes[1] + fluxes[2]) * 0.5, ratio);
         let source = match heating {
@@ -131,41 +141,47 @@ impl Plasma {
             }
         };
         [
-            new.n[2] - old.n[2].value + mass * ratio,
-            new.momentum() - old.momentum().value + momentum * ratio,
-            new.p[1] - old.p[1].value + (pressure - source) * ratio,
+            new.n[2] - old.n[2] + mass * ratio,
+            new.momentum() - old.momentum() + momentum * ratio,
+            new.p[1] - old.p[1] + (pressure - source) * ratio,
         ]
     }
 }
 
 /// The values around a cell. Its own are `n[2]` and `p[1]`, and its faces have `u[1]` and `u[2]`.
-pub(super) struct Around<const N: usize> {
-    pub n: [Dual<N>; 4],
-    pub u: [Dual<N>; 3],
-    pub p: [Dual<N>; 3],
+pub(super) struct Around<T> {
+    pub n: [T; 4],
+    pub u: [T; 3],
+    pub p: [T; 3],
 }
 
-impl<const N: usize> Around<N> {
+impl<T> From<[T; STENCIL.len()]> for Around<T> {
+    fn from([n0, n1, n2, n3, u0, u1, u2, p0, p1, p2]: [T; STENCIL.len()]) -> Self {
+        Self { n: [n0, n1, n2, n3], u: [u0, u1, u2], p: [p0, p1, p2] }
+    }
+}
+
+impl<T: Number> Around<T> {
     /// F, on the faces that have `u`.
-    pub fn mass_fluxes(&self) -> [Dual<N>; 3] {
+    pub fn mass_fluxes(&self) -> [T; 3] {
         [0, 1, 2].map(|face| self.u[face].upwind(self.n[face], self.n[face + 1]))
     }
 
     /// dG.
-    pub fn pressure_outflow(&self) -> Dual<N> {
+    pub fn pressure_outflow(&self) -> T {
         self.u[2].upwind(self.p[1], self.p[2]) - self.u[1].upwind(self.p[0], self.p[1])
     }
 
     /// n u on the left face.
-    pub fn momentum(&self) -> Dual<N> {
+    pub fn momentum(&self) -> T {
         (self.n[1] + self.n[2]) * self.u[1] * 0.5
     }
 
     /// D, which is not negative: the rate at which implicit upwinding lowers n ln n.
-    pub fn mixing(&self, old: &Around<0>, ratio: f64) -> Dual<N> {
+    pub fn mixing(&self, old: &Around<f64>, ratio: f64) -> T {
         let (n, u) = (&self.n, &self.u);
-        Dual::from(old.n[2].value).relative_entropy(n[2]) * ratio.recip()
+        T::from(old.n[2]).relative_entropy(n[2]) * ratio.recip()
             + u[1].positive_part() * n[1].relative_entropy(n[2])
-            + (u[2] * -1.0).positive_part() * n[3].relative_entropy(n[2])
+            + (-u[2]).positive_part() * n[3].relative_entropy(n[2])
     }
 }

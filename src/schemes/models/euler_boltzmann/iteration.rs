@@ -1,7 +1,7 @@
 //! The paper's linear iteration for the implicit scheme. A sweep is one tridiagonal solve for the total pressure.
 
-use super::dual::Dual;
-use super::equations::{Around, Plasma};
+use super::equations::Plasma;
+use crate::schemes::fv::jacobian::Number;
 use crate::schemes::fv::tridiagonal::Tridiagonal;
 use crate::schemes::fv::{Failure, brief};
 
@@ -76,11 +76,11 @@ impl Iteration {
     pub fn start(&mut self, plasma: &Plasma, old: &[f64], new: &mut [f64]) {
         new.copy_from_slice(old);
         for (f, face) in self.faces.iter_mut().enumerate() {
-            face.flux = plasma.around::<0>(old, f).mass_fluxes()[1].value;
+            face.flux = plasma.around(old, f).mass_fluxes()[1];
         }
     }
 
-    /// Improves `state`. Returns its relative change, and the cell in which that is largest.
+    /// Improves `state`. Returns the root mean square of its scaled change, and the cell in which that is largest.
     pub fn sweep(
         &mut self,
         plasma: &Plasma,
@@ -103,20 +103,21 @@ impl Iteration {
                 self.faces[end].flux = self.faces[next].flux + outflow;
             }
         }
-        let (mut change, mut size, mut worst) = (0.0, f64::MIN_POSITIVE, (0.0, 0));
+        let (scales, mut change, mut worst) = (plasma.scales(old, ratio), 0.0, (0.0, 0));
         for (i, (cell, faces)) in self.cells.iter().zip(self.faces.windows(2)).enumerate() {
             let values = [
                 old[i] - ratio * (faces[1].flux - faces[0].flux),
                 faces[0].velocity,
                 cell.pressure - ratio * cell.stiffness * (faces[1].velocity - faces[0].velocity),
             ];
-            for (entry, value) in state[i..].iter_mut().step_by(plasma.cells).zip(values) {
-                let moved = (value - std::mem::replace(entry, value)).powi(2);
-                (change, size) = (change + moved, size + value * value);
+            for ((entry, value), scale) in state[i..].iter_mut().step_by(plasma.cells).zip(values).zip(scales)
+            {
+                let moved = ((value - std::mem::replace(entry, value)) / scale).powi(2);
+                change += moved;
                 worst = if moved > worst.0 { (moved, i) } else { worst };
             }
         }
-        Ok(((change / size).sqrt(), worst.1))
+        Ok(((change / plasma.cells as f64).sqrt(), worst.1))
     }
 
     /// Takes from the iterate all that is not acoustic.
@@ -124,19 +125,18 @@ impl Iteration {
         if !plasma.periodic {
             // An end cell has one velocity on both faces, so only upwinding can fill it.
             for (cell, end, next) in [(0, 0, 1), (plasma.cells - 1, plasma.cells, plasma.cells - 1)] {
-                let fluxes = plasma.around::<0>(state, cell).mass_fluxes();
+                let fluxes = plasma.around(state, cell).mass_fluxes();
                 self.faces[end].flux =
-                    self.faces[next].flux + (fluxes[1 + end - cell] - fluxes[1 + next - cell]).value;
+                    self.faces[next].flux + (fluxes[1 + end - cell] - fluxes[1 + next - cell]);
             }
         }
         for (i, (cell, faces)) in self.cells.iter_mut().zip(self.faces.windows(2)).enumerate() {
-            let (at, mass): (Around<0>, _) =
-                (plasma.around(state, i), Dual::from(0.5 * (faces[0].flux + faces[1].flux)));
+            let (at, mass) = (plasma.around(state, i), 0.5 * (faces[0].flux + faces[1].flux));
             let loss = at.pressure_outflow() - plasma.friction(&plasma.around(old, i), &at, mass, ratio);
             *cell = Cell {
-                convection: mass.upwind(at.u[1], at.u[2]).value,
-                pressure: old[2 * plasma.cells + i] - ratio * loss.value,
-                stiffness: (plasma.gamma - 1.0) * at.p[1].positive_part().value,
+                convection: mass.upwind(at.u[1], at.u[2]),
+                pressure: old[2 * plasma.cells + i] - ratio * loss,
+                stiffness: (plasma.gamma - 1.0) * at.p[1].positive_part(),
             };
         }
         for (f, face) in self.faces.iter_mut().enumerate() {

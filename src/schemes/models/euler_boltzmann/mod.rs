@@ -1,7 +1,6 @@
 //! A quasi-neutral plasma: the Euler equations of the ions, with electrons in Boltzmann equilibrium.
 
 mod claims;
-mod dual;
 mod equations;
 mod implicit;
 mod iteration;

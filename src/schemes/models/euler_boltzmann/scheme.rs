@@ -3,7 +3,7 @@
 use super::equations::{Heating, Plasma};
 use super::implicit::Implicit;
 use super::iteration::Iteration;
-use crate::schemes::fv::functional::{minimum, spread};
+use crate::schemes::fv::functional::{max_gap, minimum, spread};
 use crate::schemes::fv::{Diagnostics, Evolution, Failure, Line, Solution, brief};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,8 +41,8 @@ impl EulerBoltzmann {
         let (plasma, cells) = (&self.plasma, self.plasma.cells);
         for cell in 0..cells {
             let values = [old[cell], plasma.momentum(old, cell), old[2 * cells + cell]];
-            for (field, outflow) in plasma.outflows(&plasma.around::<0>(old, cell)).into_iter().enumerate() {
-                new[field * cells + cell] = values[field] - ratio * outflow.value;
+            for (field, outflow) in plasma.outflows(&plasma.around(old, cell)).into_iter().enumerate() {
+                new[field * cells + cell] = values[field] - ratio * outflow;
             }
         }
         for cell in 0..cells {
@@ -51,9 +51,8 @@ impl EulerBoltzmann {
         new[cells] = plasma.value(new, 1, 0, 0);
     }
 
-    /// Nothing is clipped. A pressure of zero is solved for only to the solver's accuracy, and may come out
-    /// that far below. Between open ends nothing resists the push of its rounding errors, and the velocity that they
-    /// give carries it by as many roundings as the square of the Courant number of sound.
+    /// Nothing is clipped, so a pressure of zero may come out negative by the solver's error. Between open ends,
+    /// rounding in P accelerates the whole plasma, and that error grows with the square of the acoustic Courant number.
     fn check(&self, state: &[f64], ratio: f64) -> Result<(), Failure> {
         let cells = self.plasma.cells;
         let total = |cell| self.plasma.total_pressure(state, cell);
@@ -118,12 +117,25 @@ impl Evolution for EulerBoltzmann {
             .labelled("total pressure p + Te n")
             .with("potential", self.on_cells(|cell| plasma.electron_temperature * state[cell].ln()))
             .labelled("potential Te ln n")
+            .with("u_left", &state[cells..2 * cells])
+            .labelled("velocity on the left face")
+            .with("u_right", self.on_cells(|cell| plasma.value(state, 1, cell, 1)))
+            .labelled("velocity on the right face")
+    }
+
+    /// Each of n, u and p counts against its own scale.
+    fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        let fields = a.chunks(self.plasma.cells).zip(b.chunks(self.plasma.cells));
+        fields
+            .zip(self.plasma.scales(a, 0.0))
+            .map(|((a, b), scale)| max_gap(a, b) / scale)
+            .fold(0.0, f64::max)
     }
 
     fn diagnostics(&self, state: &[f64], _time: f64) -> Diagnostics {
         let (plasma, cells) = (&self.plasma, self.plasma.cells);
         let (n, u, p) = (&state[..cells], &state[cells..2 * cells], &state[2 * cells..]);
-        let flux = |face: usize| plasma.around::<0>(state, face).mass_fluxes()[1].value;
+        let flux = |face: usize| plasma.around(state, face).mass_fluxes()[1];
         let momenta =
             self.on_cells(|cell| plasma.momentum(state, cell).midpoint(plasma.momentum(state, cell + 1)));
         Diagnostics::new(

@@ -133,9 +133,8 @@ pub(super) fn energy_balance(draw: &mut Draw, method: Method) -> Trial {
     let Sample { plasma, ratio, .. } = sample;
     sample.judge(1, |step| {
         let mixing =
-            |cell| plasma.around::<0>(step.after(), cell).mixing(&plasma.around(step.before(), cell), ratio);
-        let loss = (0..plasma.cells).map(|cell| mixing(cell).value).collect::<Sum>()
-            * (ratio * plasma.electron_temperature);
+            |cell| plasma.around(step.after(), cell).mixing(&plasma.around(step.before(), cell), ratio);
+        let loss = (0..plasma.cells).map(mixing).collect::<Sum>() * (ratio * plasma.electron_temperature);
         let energy = |state: &[f64]| plasma.energy(state);
         step.conserves(energy, -loss).and(step.dissipates(energy, 0.0))
     })

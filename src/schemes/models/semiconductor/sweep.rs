@@ -1,5 +1,6 @@
 //! Current-voltage curves: the biases that `[sweep]` asks for, and the table of results.
 
+use super::imbalance::Imbalance;
 use crate::schemes::case::{Key, Reader};
 use crate::schemes::fv::{Curve, Failure, brief, spaced};
 use crate::trusted::input::InputError;
@@ -11,6 +12,8 @@ const MOST_POINTS: usize = 100_000;
 pub(super) struct Sweep {
     pub contact: usize,
     biases: Vec<f64>,
+    /// One for each bias whose currents did not balance.
+    warnings: Vec<String>,
 }
 
 impl Sweep {
@@ -19,20 +22,25 @@ impl Sweep {
         case.key("sweep").optional(|section| {
             let contact = section.key("contact");
             let contact = if contacts.contains(&"right") { contact.or("right") } else { contact };
-            Ok(Self { contact: contact.position_in(contacts)?, biases: biases(section)? })
+            Ok(Self {
+                contact: contact.position_in(contacts)?,
+                biases: biases(section)?,
+                warnings: Vec::new(),
+            })
         })
     }
 
     /// Adds a curve with a row for each bias, of the named figures that `solve` gives. A failure keeps the rows so far.
     pub fn trace(
-        &self,
+        &mut self,
         curves: &mut Vec<Curve>,
-        mut solve: impl FnMut(f64) -> Result<Vec<(String, f64)>, Failure>,
+        mut solve: impl FnMut(f64) -> Result<(Vec<(String, f64)>, Imbalance), Failure>,
     ) -> Result<(), Failure> {
         let mut columns = vec![("bias".to_owned(), Vec::new())];
         let outcome = self.biases.iter().try_for_each(|&bias| {
-            let figures = solve(bias)
+            let (figures, imbalance) = solve(bias)
                 .map_err(|failure| failure.during(&format!("the sweep, at the bias {}", brief(bias))))?;
+            self.warnings.extend(imbalance.warning(&format!("at the bias {}", brief(bias))));
             if columns.len() == 1 {
                 columns.extend(figures.iter().map(|(name, _)| (name.clone(), Vec::new())));
             }
@@ -42,6 +50,15 @@ impl Sweep {
         });
         curves.push(Curve { name: "current-voltage", columns });
         outcome
+    }
+
+    /// One warning for all the rows whose currents did not balance.
+    pub fn warning(&self) -> Option<String> {
+        let (first, others) = self.warnings.split_first()?;
+        Some(match others.len() {
+            0 => first.clone(),
+            count => format!("{first}; the same holds at {count} more of the sweep's biases"),
+        })
     }
 }
 

@@ -74,7 +74,8 @@ impl BalanceLaw {
     ) -> Result<(), Failure> {
         let mut continuation = std::mem::take(&mut self.system.continuation);
         new.copy_from_slice(old);
-        let outcome = continuation.follow(new, |part, new| self.newton(old, new, time + dt, part * dt));
+        let outcome = continuation
+            .follow_to_fold(new, |part, new| self.newton(old, new, time + dt, part * dt).map(|()| 0));
         self.system.continuation = continuation;
         outcome
     }

@@ -2,7 +2,8 @@
 
 use super::method::Method;
 use crate::schemes::fv::banded::{Banded, fold};
-use crate::schemes::fv::{Continuation, End, Failure};
+use crate::schemes::fv::nonlinear::Continuation;
+use crate::schemes::fv::{End, Failure};
 use crate::schemes::models::scalar::row::Row;
 
 /// A tridiagonal system, periodic or not, solved with pivoting: a face without viscosity spoils its dominance.
@@ -22,7 +23,7 @@ impl System {
             matrix: Banded::new(size, band, band),
             vector: vec![0.0; size],
             // An iteration moves a front by a cell or so, and a long step on a fine mesh takes any number of parts.
-            continuation: Continuation { attempts: usize::MAX, ..Continuation::default() },
+            continuation: Continuation::new(1.0, 1e-9),
             periodic,
         }
     }

@@ -1,18 +1,21 @@
 //! The whole step: the field, then the velocity, then the density.
 
 use super::scheme::{Transport, accelerate};
-use crate::schemes::fv::functional::{largest, max_gap, max_norm, maximum, minimum, x_ln_x};
+use crate::schemes::fv::functional::{largest, max_gap, max_norm, maximum, minimum, relative_gap, x_ln_x};
+use crate::schemes::fv::march::Steady;
 use crate::schemes::fv::tridiagonal::Tridiagonal;
 use crate::schemes::fv::{Curve, Diagnostics, Evolution, Failure, Line, Profile, Solution};
+use crate::schemes::models::semiconductor::imbalance::Imbalance;
 use crate::schemes::models::semiconductor::sweep::Sweep;
 
 /// The Courant number of a sweep, which is also a run's default.
 const COURANT: f64 = 0.45;
 /// The longest step at that number, in dielectric relaxation times. The field is explicit, and is unstable past 2.
 const LONGEST_STEP: f64 = 0.05;
-/// The rate of change at which a sweep takes a state for steady, and the time that it waits for that.
-const STEADY_RATE: f64 = 1e-10;
-const LONGEST_WAIT: f64 = 2000.0;
+/// When a sweep takes a state for steady, and how many steps for each cell it waits for that. The flow crosses the
+/// device in a few steps for each cell.
+const STEADY: Steady = Steady { tolerance: 1e-9, data_settled: 0.0 };
+const STEPS_PER_CELL: usize = 5000;
 
 /// The state is rho and U at the nodes, then u and J at the faces. Outside the channel, u is the drift -U_x.
 pub(super) struct Diode {
@@ -135,20 +138,28 @@ impl Diode {
     pub fn settle(&mut self, state: &mut Vec<f64>, contacts: [[f64; 2]; 2]) -> Result<(), Failure> {
         self.impose(state, contacts);
         self.set_field(state)?;
-        let (mut time, mut next, mut worst) = (0.0, state.clone(), (0, 0.0));
-        while time < LONGEST_WAIT {
+        let (mut time, mut fastest, mut next, mut worst) = (0.0, 0.0, state.clone(), (0, 0.0));
+        for _ in 0..STEPS_PER_CELL * self.line.cells() {
             let dt = COURANT * self.courant_step(state, time).unwrap_or(f64::NAN);
             self.advance(state, &mut next, contacts, dt)?;
             std::mem::swap(state, &mut next);
             worst = largest(split(state)[0].iter().zip(&next).map(|(new, old)| (new - old) / dt));
-            if self.distance(state, &next) <= STEADY_RATE * dt && worst.1.is_finite() {
+            if !worst.1.is_finite() {
+                break;
+            }
+            if STEADY.is_reached(self, [&next, state], time, dt, &mut fastest) {
                 return Ok(());
             }
-            time += if worst.1.is_finite() && dt > f64::EPSILON { dt } else { LONGEST_WAIT };
+            time += dt;
         }
         let cause =
             format!("the diode does not settle; the density still changes at the rate {:.2e}", worst.1);
         Err(Failure::new(cause).in_equation("rho").in_cell(worst.0))
+    }
+
+    fn imbalance(&self, state: &[f64]) -> Imbalance {
+        let fluxes = split(state)[3];
+        Imbalance::of([-fluxes[0], fluxes[fluxes.len() - 1]])
     }
 
     /// The fluxes out through the contacts, their sum, and the flux in the middle of the device or its channel.
@@ -176,7 +187,7 @@ impl Evolution for Diode {
     }
 
     fn solution(&self, state: &[f64]) -> Solution {
-        let [rho, potential, u, currents] = split(state);
+        let [rho, potential, u, _] = split(state);
         let at_nodes = |faces: &[f64]| -> Vec<f64> {
             (0..=faces.len())
                 .map(|node| faces[node.saturating_sub(1)].midpoint(faces[node.min(faces.len() - 1)]))
@@ -189,7 +200,7 @@ impl Evolution for Diode {
             .labelled("potential U")
             .with("velocity", at_nodes(u))
             .labelled("velocity u")
-            .with("current", at_nodes(currents))
+            .with("current", at_nodes(split(state)[3]))
     }
 
     fn diagnostics(&self, state: &[f64], _time: f64) -> Diagnostics {
@@ -224,16 +235,36 @@ impl Evolution for Diode {
         0.5
     }
 
+    /// rho counts against its size. The velocity in the channel counts against its own, together with the drift that
+    /// this density would cause if nothing screened it. The rest of the state follows from these two.
+    fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        let ([rho, _, u, _], [other_rho, _, other_u, _]) = (split(a), split(b));
+        let drift = max_norm(rho) * self.line.spacing() * self.line.cells() as f64;
+        let flight = self.transport.channel().map_or(0.0, |faces| {
+            max_gap(&u[faces.clone()], &other_u[faces.clone()])
+                / (max_norm(&u[faces]) + drift).max(f64::MIN_POSITIVE)
+        });
+        relative_gap(rho, other_rho).max(flight)
+    }
+
+    fn warnings(&self, state: &[f64], is_steady: bool) -> Vec<String> {
+        let last = self.imbalance(state).warning("at the end").filter(|_| is_steady);
+        last.into_iter().chain(self.sweep.as_ref().and_then(Sweep::warning)).collect()
+    }
+
     /// Each steady state is marched to from the one before.
     fn curves(&mut self, state: &[f64], curves: &mut Vec<Curve>) -> Result<(), Failure> {
-        let Some(sweep) = self.sweep.clone() else { return Ok(()) };
+        let Some(mut sweep) = self.sweep.take() else { return Ok(()) };
         let [rho, potential, ..] = split(state);
         let (mut contacts, mut state) =
             ([0, self.line.cells()].map(|node| [rho[node], potential[node]]), state.to_vec());
-        sweep.trace(curves, |bias| {
-            contacts[sweep.contact][1] = bias;
+        let swept = sweep.contact;
+        let outcome = sweep.trace(curves, |bias| {
+            contacts[swept][1] = bias;
             self.settle(&mut state, contacts)?;
-            Ok(self.currents(&state))
-        })
+            Ok((self.currents(&state), self.imbalance(&state)))
+        });
+        self.sweep = Some(sweep);
+        outcome
     }
 }

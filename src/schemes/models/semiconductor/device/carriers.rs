@@ -1,8 +1,9 @@
-//! How the carriers answer a potential: by a step of transport, or by their thermal equilibrium.
+//! The charge carriers, and their linear transport in a given potential.
 
-use super::newton::Response;
+use std::cell::RefCell;
+
 use crate::schemes::fv::Failure;
-use crate::schemes::fv::bernoulli::{bernoulli_derivative, bernoulli_pair};
+use crate::schemes::fv::jacobian::{Number, derivatives};
 use crate::schemes::fv::two_point::TwoPointMesh;
 
 /// One number for each species. A model with fewer leaves the rest at zero.
@@ -29,21 +30,11 @@ pub(crate) enum Flux {
 impl Flux {
     /// B(x) and B(-x).
     #[inline]
-    pub fn weights(self, x: f64) -> [f64; 2] {
+    pub fn weights<T: Number>(self, x: T) -> [T; 2] {
         match self {
-            Self::Fitted => bernoulli_pair(x).into(),
-            Self::Upwind => [1.0 - x.min(0.0), 1.0 + x.max(0.0)],
+            Self::Fitted => x.bernoulli_pair(),
+            Self::Upwind => [x.positive_part() - x + 1.0, x.positive_part() + 1.0],
         }
-    }
-
-    /// The derivatives of B(x) and B(-x), which differ by 1.
-    fn slopes(self, x: f64) -> [f64; 2] {
-        let small = match self {
-            Self::Fitted => bernoulli_derivative(x.abs()),
-            Self::Upwind if x == 0.0 => -0.5,
-            Self::Upwind => 0.0,
-        };
-        if x >= 0.0 { [small, 1.0 + small] } else { [-1.0 - small, -small] }
     }
 }
 
@@ -103,8 +94,10 @@ pub(super) fn charge(species: &[Species], densities: &[f64], site: usize) -> f64
 
 /// Carriers with their flux.
 pub(crate) struct Transport {
-    pub carriers: Box<dyn Carriers>,
-    flux: Flux,
+    /// In a cell, since reporting the currents of a state reuses their factors as scratch memory.
+    pub carriers: RefCell<Box<dyn Carriers>>,
+    species: &'static [Species],
+    pub flux: Flux,
     /// The derivative of each link's fluxes by the jump of the potential.
     slopes: Vec<Densities>,
     changes: Vec<f64>,
@@ -115,13 +108,14 @@ impl Transport {
         Self {
             changes: vec![0.0; carriers.species().len() * mesh.sites()],
             slopes: Vec::new(),
-            carriers,
+            species: carriers.species(),
+            carriers: RefCell::new(carriers),
             flux,
         }
     }
 
     pub fn species(&self) -> &'static [Species] {
-        self.carriers.species()
+        self.species
     }
 
     /// An implicit step in a given potential, from the state `old`. `densities` holds the contact values.
@@ -138,8 +132,8 @@ impl Transport {
                 *new = measure / dt * old;
             }
         }
-        self.carriers.factorise(mesh, self.flux, potential, dt)?;
-        self.carriers.solve(mesh, densities)
+        self.carriers.get_mut().factorise(mesh, self.flux, potential, dt)?;
+        self.carriers.get_mut().solve(mesh, densities)
     }
 
     /// The fluxes along a link.
@@ -153,6 +147,18 @@ impl Transport {
         self.combine(mesh, link, densities, self.flux.weights(mesh.links[link].jump(potential)))
     }
 
+    /// The size of the two terms whose difference is each of those fluxes.
+    pub(super) fn flux_terms(
+        &self,
+        mesh: &TwoPointMesh,
+        link: usize,
+        densities: &[f64],
+        potential: &[f64],
+    ) -> Densities {
+        let [a, b] = self.flux.weights(mesh.links[link].jump(potential));
+        self.combine(mesh, link, densities, [a, -b]).map(f64::abs)
+    }
+
     /// The fluxes of a link on which a positive species has these weights. A negative one has them exchanged.
     fn combine(&self, mesh: &TwoPointMesh, index: usize, densities: &[f64], [a, b]: [f64; 2]) -> Densities {
         let (link, mut fluxes) = (&mesh.links[index], Densities::default());
@@ -162,125 +168,36 @@ impl Transport {
             let (a, b) = if species.drift > 0.0 { (a, b) } else { (b, a) };
             *flux = link.transmissibility * (a * values[link.ends[0]] - b * values[link.ends[1]]);
         }
-        self.carriers.mix(index, fluxes)
+        self.carriers.borrow().mix(index, fluxes)
     }
 
-    pub(super) fn response<'a>(
-        &'a mut self,
-        old: &'a [f64],
-        densities: &'a mut [f64],
-        dt: f64,
-    ) -> impl Response {
-        Stepped { transport: self, old, densities, dt }
-    }
-}
-
-/// The densities after a step of transport.
-struct Stepped<'a> {
-    transport: &'a mut Transport,
-    old: &'a [f64],
-    densities: &'a mut [f64],
-    dt: f64,
-}
-
-impl Response for Stepped<'_> {
-    fn respond(&mut self, mesh: &TwoPointMesh, potential: &[f64]) -> Result<(), Failure> {
-        self.transport.advance(mesh, self.old, self.densities, potential, self.dt)
-    }
-
-    fn densities(&self) -> (&'static [Species], &[f64]) {
-        (self.transport.species(), self.densities)
-    }
-
-    fn linearise(&mut self, mesh: &TwoPointMesh, potential: &[f64]) {
-        self.transport.slopes.clear();
+    /// Prepares to differentiate the last step, which gave these densities.
+    pub(super) fn linearise(&mut self, mesh: &TwoPointMesh, densities: &[f64], potential: &[f64]) {
+        self.slopes.clear();
         for (index, link) in mesh.links.iter().enumerate() {
-            let slopes = self.transport.flux.slopes(link.jump(potential));
-            self.transport.slopes.push(self.transport.combine(mesh, index, self.densities, slopes));
+            let (_, [slopes]) = derivatives([link.jump(potential)], |[jump]| self.flux.weights(jump));
+            self.slopes.push(self.combine(mesh, index, densities, slopes));
         }
     }
 
-    fn differentiate(
+    /// Writes the derivative of each cell's charge after that step, as the potential moves in a `direction`.
+    pub(super) fn differentiate(
         &mut self,
         mesh: &TwoPointMesh,
         direction: &[f64],
         charges: &mut [f64],
     ) -> Result<(), Failure> {
-        let Transport { carriers, slopes, changes, .. } = self.transport;
-        changes.fill(0.0);
-        for (species, sources) in changes.chunks_exact_mut(mesh.sites()).enumerate() {
-            mesh.links
-                .iter()
-                .zip(&*slopes)
-                .for_each(|(link, slopes)| link.spread(-slopes[species] * link.jump(direction), sources));
+        self.changes.fill(0.0);
+        for (species, sources) in self.changes.chunks_exact_mut(mesh.sites()).enumerate() {
+            for (link, slopes) in mesh.links.iter().zip(&self.slopes) {
+                link.spread(-slopes[species] * link.jump(direction), sources);
+            }
             sources[mesh.cells()..].fill(0.0);
         }
-        carriers.solve(mesh, changes)?;
+        self.carriers.get_mut().solve(mesh, &mut self.changes)?;
         charges.fill(0.0);
-        for (species, changes) in carriers.species().iter().zip(changes.chunks_exact(mesh.sites())) {
+        for (species, changes) in self.species.iter().zip(self.changes.chunks_exact(mesh.sites())) {
             charges.iter_mut().zip(changes).for_each(|(sum, change)| *sum += species.charge * change);
-        }
-        Ok(())
-    }
-}
-
-/// Densities in thermal equilibrium: exp(level - charge psi), and no spin.
-pub(super) struct Boltzmann<'a> {
-    species: &'static [Species],
-    levels: Vec<f64>,
-    densities: &'a mut [f64],
-}
-
-impl<'a> Boltzmann<'a> {
-    /// `None` unless each species has one level on all the contacts.
-    pub fn new(
-        mesh: &TwoPointMesh,
-        species: &'static [Species],
-        densities: &'a mut [f64],
-        potential: &[f64],
-    ) -> Option<Self> {
-        let level = |(species, values): (&Species, &[f64])| {
-            let mut levels =
-                (mesh.cells()..mesh.sites()).map(|site| values[site].ln() + species.charge * potential[site]);
-            let first = levels.next().filter(|level| level.is_finite());
-            match species.charge == 0.0 {
-                true => Some(f64::NEG_INFINITY),
-                false => first.filter(|first| levels.all(|level| (level - first).abs() < 1e-9)),
-            }
-        };
-        let levels =
-            species.iter().zip(densities.chunks_exact(mesh.sites())).map(level).collect::<Option<_>>()?;
-        Some(Self { species, levels, densities })
-    }
-}
-
-impl Response for Boltzmann<'_> {
-    fn respond(&mut self, mesh: &TwoPointMesh, potential: &[f64]) -> Result<(), Failure> {
-        for ((species, level), values) in
-            self.species.iter().zip(&self.levels).zip(self.densities.chunks_exact_mut(mesh.sites()))
-        {
-            values
-                .iter_mut()
-                .zip(&potential[..mesh.cells()])
-                .for_each(|(value, psi)| *value = (level - species.charge * psi).exp());
-        }
-        Ok(())
-    }
-
-    fn densities(&self) -> (&'static [Species], &[f64]) {
-        (self.species, self.densities)
-    }
-
-    fn linearise(&mut self, _: &TwoPointMesh, _: &[f64]) {}
-
-    fn differentiate(
-        &mut self,
-        mesh: &TwoPointMesh,
-        direction: &[f64],
-        charges: &mut [f64],
-    ) -> Result<(), Failure> {
-        for (cell, charge) in charges.iter_mut().enumerate() {
-            *charge = -gather(self.densities, mesh.sites(), cell).iter().sum::<f64>() * direction[cell];
         }
         Ok(())
     }

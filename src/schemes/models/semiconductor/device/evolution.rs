@@ -1,7 +1,10 @@
 //! A device in the time loop, and what it reports.
 
-use super::Device;
-use super::carriers::gather;
+use std::borrow::Cow;
+
+use super::carriers::{charge, gather};
+use super::currents::Currents;
+use super::{Device, Poisson};
 use crate::schemes::fv::functional::{max_gap, max_norm, maximum};
 use crate::schemes::fv::{Curve, Diagnostics, Evolution, Failure, Solution};
 
@@ -17,7 +20,9 @@ impl Evolution for Device {
     }
 
     fn solution(&self, state: &[f64]) -> Solution {
-        let ((densities, potential), (name, sign)) = (self.split(state), self.transport.carriers.potential());
+        let state = &self.at_one_time(state);
+        let ((densities, potential), (name, sign)) =
+            (self.split(state), self.transport.carriers.borrow().potential());
         let potential: Vec<f64> = potential.iter().map(|psi| sign * psi + 0.0).collect();
         let names = self.transport.species().iter().map(|species| species.name);
         self.mesh
@@ -25,27 +30,30 @@ impl Evolution for Device {
     }
 
     fn diagnostics(&self, state: &[f64], _time: f64) -> Diagnostics {
+        let state = &self.at_one_time(state);
         let (mut mass, mut least) = (0.0, f64::INFINITY);
         for (cell, measure) in self.mesh.measures.iter().enumerate() {
             let [a, b] = self
                 .transport
                 .carriers
+                .borrow()
                 .populations(cell, gather(self.split(state).0, self.mesh.sites(), cell));
             (mass, least) = (mass + measure * (a + b), least.min(a).min(b));
         }
         let mut diagnostics = Diagnostics::new(mass, self.energy(state, &self.reference), least);
-        diagnostics.0.extend(self.currents(state));
-        diagnostics.0.extend(self.totals(state, "flux", f64::abs));
+        let currents = self.currents(state);
+        diagnostics.0.extend(self.electric_figures(&currents));
+        diagnostics.0.extend(self.named("flux", &currents.carriers));
         diagnostics
     }
 
     /// The dielectric relaxation time.
     fn courant_step(&mut self, state: &[f64], _time: f64) -> Option<f64> {
-        self.step_is_limited.then(|| self.poisson.debye_squared / maximum(self.split(state).0))
+        self.potential_lags.then(|| self.poisson.debye_squared / maximum(self.split(state).0))
     }
 
     fn courant_limit(&self) -> f64 {
-        if self.step_is_limited { 1.0 } else { f64::INFINITY }
+        if self.potential_lags { 1.0 } else { f64::INFINITY }
     }
 
     /// The densities count relative to the largest of them, and the potential in thermal voltages.
@@ -53,6 +61,31 @@ impl Evolution for Device {
         let relative = |a: &[f64], b: &[f64], least: f64| max_gap(a, b) / max_norm(a).max(least);
         let (a, b) = (self.split(a), self.split(b));
         relative(a.0, b.0, f64::MIN_POSITIVE).max(relative(a.1, b.1, 1.0))
+    }
+
+    /// A minority carrier may set the current, so each charged density counts against its own value. The least at a
+    /// contact is a floor under that value, for a density that dies out.
+    fn steady_distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        let (sites, cells) = (self.mesh.sites(), self.mesh.cells());
+        let species = self.transport.species().iter().zip(a.chunks_exact(sites).zip(b.chunks_exact(sites)));
+        let rounding = (f64::EPSILON * max_norm(self.split(a).0)).max(f64::MIN_POSITIVE);
+        let distance = |(a, b): (&[f64], &[f64])| {
+            let floor =
+                a[cells..].iter().copied().filter(|&value| value > 0.0).reduce(f64::min).unwrap_or(rounding);
+            a.iter().zip(b).map(|(a, b)| (a - b).abs() / a.max(floor)).fold(0.0, f64::max)
+        };
+        let charged = species.filter(|(species, _)| species.charge != 0.0);
+        charged.map(|(_, values)| distance(values)).fold(self.distance(a, b), f64::max)
+    }
+
+    /// That of diffusion across a cell of the mean size.
+    fn time_scale(&mut self, _state: &[f64], _time: f64) -> Option<f64> {
+        let measure = self.mesh.measure() / self.mesh.cells() as f64;
+        Some(measure.powi(2 / self.mesh.dimension()) / self.transport.carriers.get_mut().diffusivity())
+    }
+
+    fn impose_data(&mut self, state: &mut [f64], time: f64) -> Result<(), Failure> {
+        self.impose_contacts(state, time)
     }
 
     fn solves_steady(&self) -> bool {
@@ -65,10 +98,10 @@ impl Evolution for Device {
 
     /// Each steady state is sought from the line through the last two.
     fn curves(&mut self, state: &[f64], curves: &mut Vec<Curve>) -> Result<(), Failure> {
-        let Some(sweep) = self.sweep.clone() else { return Ok(()) };
+        let Some(mut sweep) = self.sweep.take() else { return Ok(()) };
         let (contact, first) = (sweep.contact, state.len() - self.mesh.sites());
         let mut solved: Vec<(f64, Vec<f64>)> = Vec::new();
-        sweep.trace(curves, |bias| {
+        let outcome = sweep.trace(curves, |bias| {
             let mut guess = solved.last().map_or(state, |last| &last.1).to_vec();
             if let [(a, older), (b, _)] = &solved[..] {
                 let reach = if a == b { 0.0 } else { (bias - b) / (b - a) };
@@ -86,30 +119,51 @@ impl Evolution for Device {
             self.settle(&mut guess, true)?;
             let currents = self.currents(&guess);
             solved.push((bias, guess));
-            Ok(currents)
-        })
+            Ok((self.electric_figures(&currents), currents.imbalance()))
+        });
+        self.sweep = Some(sweep);
+        outcome
+    }
+
+    fn warnings(&self, state: &[f64], is_steady: bool) -> Vec<String> {
+        let last = self.currents(&self.at_one_time(state)).warning(is_steady);
+        last.into_iter().chain(self.sweep.as_ref().and_then(|sweep| sweep.warning())).collect()
     }
 }
 
 impl Device {
-    /// The electric current out through each contact, and their sum, which vanishes in a steady state.
-    fn currents(&self, state: &[f64]) -> Vec<(String, f64)> {
-        let mut currents = self.totals(state, "current", |charge| charge);
-        currents.push(("imbalance".to_owned(), currents.iter().map(|current| current.1).sum()));
-        currents
+    /// The state with the potential of its own densities, where the scheme's is that of the step before.
+    fn at_one_time<'a>(&self, state: &'a [f64]) -> Cow<'a, [f64]> {
+        if !self.potential_lags {
+            return state.into();
+        }
+        let mut state = state.to_vec();
+        let (densities, potential) = state.split_at_mut(self.transport.species().len() * self.mesh.sites());
+        let mut poisson = self.output_poisson.borrow_mut();
+        let poisson = poisson.get_or_insert_with(|| {
+            Poisson::new(&self.mesh, self.poisson.debye_squared, self.poisson.doping.clone())
+        });
+        if poisson
+            .solve(&self.mesh, |cell| charge(self.transport.species(), densities, cell), potential)
+            .is_err()
+        {
+            potential.fill(f64::NAN);
+        }
+        state.into()
     }
 
-    /// The flux out through each contact, in which a species counts with a `weight` that its charge sets.
-    fn totals(&self, state: &[f64], prefix: &str, weight: fn(f64) -> f64) -> Vec<(String, f64)> {
-        let mut totals: Vec<_> =
-            self.contacts.iter().map(|contact| (format!("{prefix}_{}", contact.name), 0.0)).collect();
-        for (fluxes, &contact) in self.outflows(state).iter().zip(&self.mesh.contacts) {
-            let weighted = fluxes
-                .iter()
-                .zip(self.transport.species())
-                .map(|(flux, species)| flux * weight(species.charge));
-            totals[contact].1 += weighted.sum::<f64>();
-        }
-        totals
+    /// The electric current out through each contact, and their sum, which vanishes in a steady state.
+    fn electric_figures(&self, currents: &Currents) -> Vec<(String, f64)> {
+        self.named("current", &currents.electric)
+            .chain([("imbalance".to_owned(), currents.imbalance().sum)])
+            .collect()
+    }
+
+    /// A figure for each contact.
+    fn named(&self, prefix: &str, values: &[f64]) -> impl Iterator<Item = (String, f64)> {
+        self.contacts
+            .iter()
+            .zip(values)
+            .map(move |(contact, &value)| (format!("{prefix}_{}", contact.name), value))
     }
 }

@@ -1,10 +1,11 @@
 //! The geometry of a device in a case: its mesh, where its contacts are, and data that vary over it.
 
+use super::boundary::{Boundary, find};
 use crate::schemes::case::{Key, Reader};
 use crate::schemes::fv::Profile;
-use crate::schemes::fv::plane::{Grid, PlaneMesh, Point, Triangulation, midpoint, place};
+use crate::schemes::fv::plane::{Grid, PlaneMesh, Triangulation, place};
 use crate::schemes::fv::two_point::{Domain, TwoPointMesh};
-use crate::trusted::input::{InputError, match_name, suggestion};
+use crate::trusted::input::InputError;
 
 /// Data at a node are taken this part of the way into each of its triangles, so that a jump there is seen from
 /// both sides.
@@ -26,61 +27,11 @@ pub(crate) enum Blend {
     Largest,
 }
 
-/// Where a contact is: on some named parts of the boundary, and perhaps only `between` two points along them.
-struct Extent {
-    parts: Vec<usize>,
-    between: Option<[f64; 2]>,
-}
-
-impl Extent {
-    fn reaches(&self, along: f64) -> bool {
-        self.between.is_none_or(|[from, to]| (from..=to).contains(&along))
-    }
-}
-
 impl Layout {
     /// Reads `[mesh]`, and the places in `[boundary]`. A cell of a plane takes about so many `numbers`.
     pub fn read(case: &Reader, numbers: f64) -> Result<Self, InputError> {
         let boundary = case.key("boundary");
-        let entries = boundary.entries()?;
-        let contacts: Vec<_> = entries.iter().filter(|(_, key)| key.is_table()).cloned().collect();
-        let extents = |names: &[&str]| {
-            for (name, key) in entries.iter().filter(|(_, key)| !key.is_table()) {
-                key.position_in(&["wall"]).map_err(|error| {
-                    error.with_help("it may be \"wall\", or a table of the contact's values".to_owned())
-                })?;
-                if match_name(name, ["all"]).is_none() {
-                    find(key, name, names)?;
-                }
-            }
-            contacts.iter().map(|(name, key)| extent(name, key, names)).collect::<Result<Vec<_>, _>>()
-        };
-        let on_side = |extents: &[Extent], side: usize, point: Point| {
-            extents
-                .iter()
-                .position(|extent| extent.parts.contains(&side) && extent.reaches(point[1 - side / 2]))
-        };
-        let mesh = match case.is_plane().then(|| case.plane_mesh()).transpose()? {
-            None => {
-                let (line, extents) = (case.line()?, extents(&Grid::SIDES[..2])?);
-                case.room_for(NUMBERS_ON_A_LINE * line.cells() as f64)?;
-                TwoPointMesh::on_line(line, [0, 1].map(|side| on_side(&extents, side, [0.0; 2])))
-            }
-            Some(PlaneMesh::Grid(grid)) => {
-                case.room_for(numbers * grid.shape().iter().product::<usize>() as f64)?;
-                let extents = extents(&Grid::SIDES)?;
-                TwoPointMesh::on_grid(&grid, &|side, point| on_side(&extents, side, point))
-            }
-            Some(PlaneMesh::Triangles(mesh)) => {
-                case.room_for(numbers * mesh.nodes().len() as f64)?;
-                mesh.suitability().warnings().into_iter().for_each(|warning| case.warn(warning));
-                let mesh = mesh.mended().map_err(|error| case.key("mesh").error(error.to_string()))?;
-                let names: Vec<_> = mesh.curves().iter().map(|curve| curve.name.as_str()).collect();
-                let owners = owners(&mesh, &extents(&names)?);
-                TwoPointMesh::on_nodes(mesh, &owners)
-            }
-        };
-
+        let (mesh, contacts) = mesh_and_contacts(case, numbers)?;
         if contacts.is_empty() {
             return Err(
                 boundary.error("a device needs at least one contact, as a table of values in [boundary]")
@@ -166,41 +117,30 @@ impl Layout {
     }
 }
 
-/// A contact lies `on` one or several named parts of the boundary: by default, on that of its own name.
-fn extent(name: &str, key: &Key, names: &[&str]) -> Result<Extent, InputError> {
-    let parts = match key.key("on").given() {
-        None => vec![find(key, name, names)?],
-        Some(on) => {
-            let parts = if on.is_list() { on.list()? } else { vec![on] };
-            parts.iter().map(|part| find(part, part.text()?, names)).collect::<Result<_, _>>()?
+fn mesh_and_contacts(case: &Reader, numbers: f64) -> Result<(TwoPointMesh, Vec<(String, Key)>), InputError> {
+    let boundary = case.key("boundary");
+    match case.is_plane().then(|| case.plane_mesh()).transpose()? {
+        None => {
+            let (line, parts) = (case.line()?, Boundary::of_sides(&boundary, &Grid::SIDES[..2])?);
+            case.room_for(NUMBERS_ON_A_LINE * line.cells() as f64)?;
+            Ok((
+                TwoPointMesh::on_line(line, [0, 1].map(|side| parts.on_side(side, [0.0; 2]))),
+                parts.contacts,
+            ))
         }
-    };
-    Ok(Extent { parts, between: key.key("between").optional(Key::interval)? })
-}
-
-fn find(key: &Key, name: &str, names: &[&str]) -> Result<usize, InputError> {
-    let known = match_name(name, names.iter().copied());
-    names.iter().position(|other| Some(*other) == known).ok_or_else(|| {
-        let help = match names {
-            [] => Some("name them in Gmsh, with `Physical Curve` and `Physical Surface`".to_owned()),
-            _ => suggestion(name, names.iter().copied()),
-        };
-        key.error(format!("the mesh has no part called `{name}`")).with_help(help)
-    })
-}
-
-/// The contact of each node. One that two contacts share goes to the first.
-fn owners(mesh: &Triangulation, extents: &[Extent]) -> Vec<Option<usize>> {
-    let mut owners = vec![None; mesh.nodes().len()];
-    for (contact, extent) in extents.iter().enumerate() {
-        for &edge in extent.parts.iter().flat_map(|&part| &mesh.curves()[part].members) {
-            let [a, b] = mesh.ends(edge);
-            if extent.reaches(midpoint(a, b)[usize::from((b[1] - a[1]).abs() > (b[0] - a[0]).abs())]) {
-                mesh.edges()[edge].nodes.iter().for_each(|&node| _ = owners[node].get_or_insert(contact));
-            }
+        Some(PlaneMesh::Grid(grid)) => {
+            case.room_for(numbers * grid.shape().iter().product::<usize>() as f64)?;
+            let parts = Boundary::of_sides(&boundary, &Grid::SIDES)?;
+            Ok((TwoPointMesh::on_grid(&grid, &|side, point| parts.on_side(side, point)), parts.contacts))
+        }
+        Some(PlaneMesh::Triangles(mesh)) => {
+            case.room_for(numbers * mesh.nodes().len() as f64)?;
+            mesh.suitability().warnings().into_iter().for_each(|warning| case.warn(warning));
+            let mesh = mesh.mended().map_err(|error| case.key("mesh").error(error.to_string()))?;
+            let (parts, owners) = Boundary::of_curves(&boundary, &mesh)?;
+            Ok((TwoPointMesh::on_nodes(mesh, &owners), parts.contacts))
         }
     }
-    owners
 }
 
 /// The functions of a table by region, and which of them each triangle takes: the last whose region holds it.

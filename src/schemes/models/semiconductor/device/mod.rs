@@ -3,24 +3,31 @@
 //!
 //! A state lists each density and then the potential, each at all the sites of the mesh.
 
+mod boundary;
 mod carriers;
+mod contact;
+mod currents;
 mod evolution;
 mod layout;
-mod newton;
+mod nonlinear_poisson;
 mod poisson;
 mod reading;
+mod response;
 pub(super) mod samples;
 
+use std::cell::RefCell;
+
 pub(super) use carriers::{Carriers, Densities, Flux, Species, gather};
+pub(super) use contact::Contact;
 pub(super) use layout::{Blend, Layout};
 pub(super) use poisson::Poisson;
-pub(super) use reading::Contact;
 
 use crate::schemes::fv::Failure;
 use crate::schemes::fv::two_point::TwoPointMesh;
 use crate::schemes::models::semiconductor::sweep::Sweep;
-use carriers::{Boltzmann, Transport};
-use newton::Newton;
+use carriers::Transport;
+use nonlinear_poisson::NonlinearPoisson;
+use response::{Boltzmann, Stepped};
 
 /// Sets the potential of a new state, from the old state and the step, for a scheme that is not fully implicit.
 pub(super) type Predictor = fn(&mut Device, &[f64], &mut [f64], f64) -> Result<(), Failure>;
@@ -32,9 +39,12 @@ pub(super) struct Device {
     pub transport: Transport,
     /// `None` for the fully implicit scheme.
     pub predictor: Option<Predictor>,
-    /// Whether a step is stable only up to the dielectric relaxation time.
-    pub step_is_limited: bool,
-    newton: Newton,
+    /// Whether a step uses the potential of the old densities. It is then stable only up to the dielectric relaxation
+    /// time, and leaves that potential in the new state.
+    pub potential_lags: bool,
+    solver: NonlinearPoisson,
+    /// Gives the output its potential, if the scheme's lags.
+    output_poisson: RefCell<Option<Poisson>>,
     /// Without any, the contact sites keep the values that they have in the state.
     contacts: Vec<Contact>,
     /// The state against which the history measures the entropy.
@@ -57,8 +67,9 @@ impl Device {
             poisson: Poisson::new(&mesh, debye_squared, doping),
             transport: Transport::new(&mesh, carriers, flux),
             predictor: None,
-            step_is_limited: false,
-            newton: Newton::new(&mesh),
+            potential_lags: false,
+            solver: NonlinearPoisson::new(&mesh),
+            output_poisson: RefCell::default(),
             contacts: Vec::new(),
             reference: Vec::new(),
             sweep: None,
@@ -89,9 +100,9 @@ impl Device {
         has_guess: bool,
     ) -> Result<(), Failure> {
         let (densities, potential) = new.split_at_mut(new.len() - self.mesh.sites());
-        let relaxation = dt * self.transport.carriers.diffusivity();
-        let response = &mut self.transport.response(old, densities, dt);
-        self.newton.solve(&self.mesh, &mut self.poisson, response, potential, relaxation, has_guess)
+        let relaxation = dt * self.transport.carriers.borrow().diffusivity();
+        let response = &mut Stepped { transport: &mut self.transport, old, densities, dt };
+        self.solver.solve(&self.mesh, &mut self.poisson, response, potential, relaxation, has_guess)
     }
 
     /// Replaces `state` by the steady state that has its contact values.
@@ -106,7 +117,7 @@ impl Device {
         let (densities, potential) = state.split_at_mut(self.transport.species().len() * self.mesh.sites());
         let response = &mut Boltzmann::new(&self.mesh, self.transport.species(), densities, potential)?;
         let outcome =
-            self.newton.solve(&self.mesh, &mut self.poisson, response, potential, f64::INFINITY, false);
+            self.solver.solve(&self.mesh, &mut self.poisson, response, potential, f64::INFINITY, false);
         Some(outcome.map(|()| state))
     }
 
@@ -115,7 +126,12 @@ impl Device {
     pub fn energy(&self, state: &[f64], reference: &[f64]) -> f64 {
         let at = |state, cell| gather(self.split(state).0, self.mesh.sites(), cell);
         let entropy = |(cell, measure): (usize, &f64)| {
-            measure * self.transport.carriers.relative_entropy(cell, at(state, cell), at(reference, cell))
+            measure
+                * self.transport.carriers.borrow().relative_entropy(
+                    cell,
+                    at(state, cell),
+                    at(reference, cell),
+                )
         };
         self.mesh.measures.iter().enumerate().map(entropy).sum::<f64>() + self.field_energy(state, reference)
     }

@@ -48,15 +48,15 @@ impl Poisson {
             *weights = [link.transmissibility * coefficient(index); 2];
         }
         self.system.diagonal.fill(0.0);
-        self.system.factorise(mesh, Symmetry::Symmetric).map_err(blame)
+        self.system.factorise(mesh, Symmetry::Symmetric).map_err(in_poisson_equation)
     }
 
     /// `potential` holds the source of each cell, times its measure, and the data at the contacts.
     pub fn solve_factorised(&mut self, mesh: &TwoPointMesh, potential: &mut [f64]) -> Result<(), Failure> {
-        self.system.solve(mesh, potential).map_err(blame)
+        self.system.solve(mesh, potential).map_err(in_poisson_equation)
     }
 }
 
-pub(super) fn blame(failure: Failure) -> Failure {
+pub(super) fn in_poisson_equation(failure: Failure) -> Failure {
     failure.in_equation("the potential")
 }

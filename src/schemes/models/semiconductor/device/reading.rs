@@ -1,43 +1,12 @@
 //! The parts of a case that every device has: contact values, its start, its entropy and its sweep.
 
-use super::carriers::Boltzmann;
-use super::{Densities, Device};
-use crate::schemes::case::{Key, Reader};
-use crate::schemes::fv::{Failure, Profile};
+use super::response::Boltzmann;
+use super::{Contact, Densities, Device};
+use crate::schemes::case::Reader;
+use crate::schemes::fv::Failure;
 use crate::schemes::models::Setup;
 use crate::schemes::models::semiconductor::sweep::Sweep;
 use crate::trusted::input::InputError;
-
-/// Gives the densities and psi at a contact site, from the doping there and the values of the contact's `data`.
-pub(crate) type Rule = Box<dyn Fn(f64, Densities) -> (Densities, f64) + Send>;
-
-/// What a contact imposes.
-pub(crate) struct Contact {
-    pub name: String,
-    /// Functions of t, x and y.
-    data: Vec<Profile>,
-    rule: Rule,
-}
-
-impl Contact {
-    /// A contact with `densities`, which must not be negative, and then a `potential` as its data.
-    pub fn read(name: &str, densities: &[Key], potential: &Key, rule: Rule) -> Result<Self, InputError> {
-        let profile = |key: &Key| key.profile(&["t", "x", "y"]);
-        let densities = densities.iter().map(|key| profile(key).map(Profile::non_negative));
-        Ok(Self {
-            name: name.to_owned(),
-            data: densities.chain([profile(potential)]).collect::<Result<_, _>>()?,
-            rule,
-        })
-    }
-
-    /// psi where the doping is this, if the contact's last datum is `bias`.
-    pub(super) fn potential(&self, doping: f64, bias: f64) -> f64 {
-        let mut data = Densities::default();
-        data[self.data.len() - 1] = bias;
-        (self.rule)(doping, data).1
-    }
-}
 
 impl Device {
     /// Writes the contact values at `time` into `state`.

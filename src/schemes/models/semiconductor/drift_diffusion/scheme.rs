@@ -32,7 +32,7 @@ pub(super) fn device(
 ) -> Device {
     let carriers = Box::new(Bipolar([LinkSystem::new(&mesh), LinkSystem::new(&mesh)]));
     let mut device = Device::new(mesh, debye_squared, doping, carriers, flux);
-    device.step_is_limited = coupling == Coupling::Decoupled;
+    device.potential_lags = coupling == Coupling::Decoupled;
     device.predictor = match coupling {
         Coupling::Implicit => None,
         Coupling::Decoupled => Some(|device, _, new, _| device.set_potential(new)),

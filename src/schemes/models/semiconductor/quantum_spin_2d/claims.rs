@@ -4,8 +4,8 @@ use std::error::Error;
 use std::sync::Arc;
 
 use super::gas::Gas;
-use super::newton::less_potential;
 use super::scheme::{Method, QuantumSpin, split};
+use super::solver::less_potential;
 use super::spectrum::Spectrum;
 use crate::schemes::fv::laplacian::InnerNodes;
 use crate::schemes::fv::plane::{Grid, PlaneMesh};

@@ -53,7 +53,7 @@ impl Gas {
     }
 
     /// Puts a failure at an entry of a vector.
-    pub fn blame(&self, entry: usize, failure: Failure) -> Failure {
+    pub fn locate(&self, entry: usize, failure: Failure) -> Failure {
         let (spin, node) = (entry / self.nodes.count() % 2, entry % self.nodes.count());
         failure.in_equation(["n1", "n2"][spin]).in_cell(self.nodes.in_grid(node))
     }

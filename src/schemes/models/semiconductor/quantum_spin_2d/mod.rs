@@ -3,8 +3,8 @@
 mod claims;
 mod gas;
 mod mobility;
-mod newton;
 mod scheme;
+mod solver;
 mod spectrum;
 
 use std::sync::Arc;

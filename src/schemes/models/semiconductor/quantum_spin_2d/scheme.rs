@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::gas::Gas;
 use super::mobility::Mobility;
-use super::newton::{Equation, Solver, less_potential};
+use super::solver::{Equation, Solver, less_potential};
 use super::spectrum::Spectrum;
 use crate::schemes::fv::functional::{largest, max_gap, maximum, minimum};
 use crate::schemes::fv::laplacian::Laplacian;
 use crate::schemes::fv::plane::PlaneMesh;
-use crate::schemes::fv::{Continuation, Diagnostics, Evolution, Failure, Solution};
+use crate::schemes::fv::{Diagnostics, Evolution, Failure, Solution};
 
 const STATIONARY_ITERATIONS: usize = 5000;
 
@@ -67,21 +67,10 @@ impl QuantumSpin {
     ) -> Result<Vec<f64>, Failure> {
         let factor = mass.map_or(1.0, |mass| mass / self.gas().mass(&densities));
         densities.iter_mut().for_each(|density| *density *= factor);
-        // The way there leads through geometric means with the densities of a free gas.
+        // The guess is a free gas of the same mass.
         let flat: Vec<f64> = self.gas().external.iter().map(|external| -external).collect();
         let free = Spectrum::new(self.gas(), flat, Some(self.gas().mass(&densities)))?;
-        let mut multipliers = free.multipliers.clone();
-        Continuation::default().follow(&mut multipliers, |share, multipliers| {
-            let target: Vec<f64> = free
-                .densities
-                .iter()
-                .zip(&densities)
-                .map(|(free, n)| n * f64::powf(free / n, 1.0 - share))
-                .collect();
-            let guess = Spectrum::new(&self.solver.gas, multipliers.to_vec(), None)?;
-            multipliers.copy_from_slice(&self.solver.invert(&target, guess)?.multipliers);
-            Ok(())
-        })?;
+        let multipliers = self.solver.invert(&densities, free)?.multipliers;
         self.state(&multipliers, &densities)
     }
 
@@ -120,22 +109,12 @@ impl Evolution for QuantumSpin {
             if let Some(entry) = densities.iter().position(|density| !density.is_normal() || *density < 0.0) {
                 return Err(self
                     .gas()
-                    .blame(entry, Failure::new("the density is no longer positive; the step is too long")));
+                    .locate(entry, Failure::new("the density is no longer positive; the step is too long")));
             }
             self.solver.invert(&densities, start)?
         } else {
-            // Where Newton's method fails, the way leads through shorter steps, evenly in the logarithm.
-            self.last = Some(start);
-            let mut found = multipliers.to_vec();
-            Continuation::default().follow(&mut found, |share, found| {
-                let (guess, dt) = (self.spectrum(found)?, dt * 1e-9_f64.powf(1.0 - share));
-                let spectrum =
-                    self.solver.solve(&Equation { target: &densities, mobility: &mobility, dt }, guess)?;
-                found.copy_from_slice(&spectrum.multipliers);
-                self.last = Some(spectrum);
-                Ok(())
-            })?;
-            let spectrum = self.spectrum(&found)?;
+            let spectrum =
+                self.solver.solve(&Equation { target: &densities, mobility: &mobility, dt }, start)?;
             densities.copy_from_slice(&spectrum.densities);
             spectrum
         };
@@ -179,6 +158,11 @@ impl Evolution for QuantumSpin {
         max_gap(a, b) / maximum(a)
     }
 
+    /// That of diffusion across one cell.
+    fn time_scale(&mut self, _state: &[f64], _time: f64) -> Option<f64> {
+        Some(self.gas().nodes.diagonal().recip())
+    }
+
     fn solves_steady(&self) -> bool {
         true
     }
@@ -216,6 +200,6 @@ impl Evolution for QuantumSpin {
             potential = next;
         }
         let cause = format!("the stationary state was not found; the last change is {:.2e}", worst.1);
-        Err(gas.blame(worst.0, Failure::new(cause)).in_equation("V"))
+        Err(gas.locate(worst.0, Failure::new(cause)).in_equation("V"))
     }
 }

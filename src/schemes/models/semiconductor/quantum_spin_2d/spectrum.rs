@@ -36,7 +36,7 @@ impl Spectrum {
         for (entry, (multiplier, external)) in multipliers.iter().zip(&gas.external).enumerate() {
             let energy = gas.kinetic_diagonal() + external + multiplier;
             if !(energy * energy).is_finite() {
-                return Err(gas.blame(entry, Failure::new("the Hamiltonian is not finite")));
+                return Err(gas.locate(entry, Failure::new("the Hamiltonian is not finite")));
             }
             hamiltonian[(entry, entry)] = c64::new(energy, 0.0);
         }
@@ -72,7 +72,7 @@ impl Spectrum {
         }
         if let Some(entry) = densities.iter().position(|density| !density.is_normal()) {
             return Err(
-                gas.blame(entry, Failure::new("the density is beyond the range of floating-point numbers"))
+                gas.locate(entry, Failure::new("the density is beyond the range of floating-point numbers"))
             );
         }
         Ok(Self { multipliers, densities, energies, occupations, vectors })
