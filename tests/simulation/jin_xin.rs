@@ -67,7 +67,14 @@ fn burgers_box_in_three_regimes() {
         }
         for (delta, error) in any_source {
             assert_close(
-                l1(&case.clone().set("scheme", "godunov-any-source").set("delta", delta), &reference),
+                l1(
+                    &case
+                        .clone()
+                        .set("scheme", "godunov-any-source")
+                        .set("delta", delta)
+                        .set("time_scale", 1),
+                    &reference,
+                ),
                 *error,
                 0.05,
             );

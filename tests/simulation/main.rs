@@ -28,5 +28,6 @@ mod resuming;
 mod run_audit;
 mod spin_drift_diffusion;
 mod steady;
+mod stiff_models;
 mod tables;
 mod triangular;

@@ -19,7 +19,6 @@ pub(crate) struct Taken<'a, S> {
     pub start: &'a Start,
     pub step: &'a Step,
     /// For what the claim quantifies over beside the step, such as the level of an entropy.
-    #[allow(dead_code, reason = "no converted model draws in a check yet")]
     pub draw: &'a mut Draw,
 }
 

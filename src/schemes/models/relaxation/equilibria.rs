@@ -2,12 +2,14 @@
 
 use crate::schemes::case::Reader;
 use crate::schemes::fv::flux::{self, Flux};
-use crate::schemes::fv::functional::{extent, minimum};
+use crate::schemes::fv::functional::{extent, max_norm, minimum};
 use crate::schemes::fv::{Diagnostics, End, Ends, Line, ScalarFunction, brief, spaced};
 use crate::trusted::input::InputError;
 
 /// So many points stand for a range of u. Its ends and its middle are among them.
 const SAMPLES: usize = 65;
+/// What rounding leaves of a slope of 0, and of a distribution that lies on the edge of a box.
+const ROUNDING: f64 = 1e-14;
 
 #[derive(Clone, Debug)]
 pub(super) struct Equilibria {
@@ -125,13 +127,62 @@ impl Equilibria {
             .with("deviation", line.spacing() * deviation)
     }
 
-    /// Warns unless every equilibrium increases over a `range` of u. For two velocities that is |f'| <= a.
-    pub fn warn_unless_monotone(&self, case: &Reader, range: [f64; 2]) {
-        if let Some(u) = samples(range).find(|&u| (0..self.count()).any(|i| self.slope(i, u) < -1e-12)) {
-            let [u, speed] = [u, self.flux.speed(u)].map(brief);
-            case.warn(format!("an equilibrium decreases at u = {u}, where f' = {speed}: the velocities are too slow for the claims"));
-        }
+    /// M_i(`level`) at so many `points`, for each velocity in turn.
+    pub fn uniform(&self, level: f64, points: usize) -> Vec<f64> {
+        (0..self.count()).flat_map(|i| vec![self.at(i, level); points]).collect()
     }
+
+    /// Whether f'(`u`) is near one of the velocities.
+    pub fn is_resonant(&self, u: f64) -> bool {
+        let speed = self.flux.speed(u);
+        speed.is_nan() || self.velocities.iter().any(|l| (l - speed).abs() <= 1e-3 * self.fastest())
+    }
+
+    /// The points at which slopes are tested over a `range`: even ones, and the kinks of |f'|.
+    pub fn test_points(&self, range: [f64; 2]) -> impl Iterator<Item = f64> {
+        samples(range).chain(flux::between(self.flux.turns(), range).iter().map(|turn| turn.at))
+    }
+
+    fn decreases_at(&self, u: f64) -> bool {
+        (0..self.count()).any(|i| self.slope(i, u) < -ROUNDING || self.slope(i, u).is_nan())
+    }
+
+    /// A point of a `range` at which an equilibrium decreases. For two velocities, that is where |f'| > a.
+    pub fn first_decrease(&self, range: [f64; 2]) -> Option<f64> {
+        self.test_points(range).find(|&u| self.decreases_at(u))
+    }
+
+    /// The least range of k with M_i(low) <= f_i <= M_i(high) at all the points of a distribution, if there is one
+    /// over which no equilibrium decreases.
+    pub fn enclosure(&self, f: &[f64]) -> Option<[f64; 2]> {
+        let extents: Vec<[f64; 2]> = f.chunks(f.len() / self.count()).map(extent).collect();
+        let (u, slack) = (extent(&self.moments(f)[0]), ROUNDING * max_norm(f));
+        let [low, high] = [0, 1].map(|side| {
+            let outwards = [-1.0, 1.0][side];
+            let excess = |k: f64| {
+                let excesses = extents.iter().enumerate().map(|(i, f)| outwards * (f[side] - self.at(i, k)));
+                excesses.fold(0.0, f64::max)
+            };
+            // No M_i has a slope above 1, so k must move by at least the excess.
+            let stops = |k: f64| excess(k) <= slack || self.decreases_at(k);
+            first_point(u[side], outwards * excess(u[side]), stops).filter(|&k| excess(k) <= slack)
+        });
+        Some([low?, high?]).filter(|&range| self.first_decrease(range).is_none())
+    }
+}
+
+/// Where `stops` first holds, on the way from `start` in strides that double.
+fn first_point(start: f64, stride: f64, stops: impl Fn(f64) -> bool) -> Option<f64> {
+    if stops(start) {
+        return Some(start);
+    }
+    let mut beyond = (0..64).map(|doublings| start + stride * 2_f64.powi(doublings)).find(|&k| stops(k))?;
+    let mut before = start;
+    for _ in 0..60 {
+        let middle = before.midpoint(beyond);
+        *(if stops(middle) { &mut beyond } else { &mut before }) = middle;
+    }
+    Some(beyond)
 }
 
 /// Evenly spaced points of a range.

@@ -5,9 +5,11 @@ pub(super) mod broadwell;
 mod equilibria;
 pub(super) mod jin_xin;
 pub(super) mod kerr_debye;
-mod trials;
+mod kinetic_form;
+mod monotone;
 
 use equilibria::Equilibria;
+use kinetic_form::KineticForm;
 
 const PENALISED_SOURCE: &str =
     "Filbet and Rambaud, Analysis of an asymptotic preserving scheme for relaxation systems, preprint";

@@ -1,7 +1,9 @@
 //! The two schemes that Klar's lies between: explicit upwinding, and the scheme of the drift-diffusion limit.
 
+use super::cases::OnDevice;
 use super::device::Device;
 use super::operators::add_product;
+use super::wall::Wall;
 use crate::schemes::fv::bernoulli::{bernoulli, bernoulli_pair};
 use crate::schemes::fv::functional::{maximum, minimum};
 use crate::schemes::fv::{Diagnostics, Evolution, Failure, Solution};
@@ -9,8 +11,17 @@ use crate::schemes::fv::{Diagnostics, Evolution, Failure, Solution};
 /// Forward Euler with upwind transport and a centred field. The state is psi on the nodes.
 pub(super) struct Explicit(pub Device);
 
-impl Explicit {
-    fn current(&self, psi: &[f64]) -> Vec<f64> {
+impl OnDevice for Explicit {
+    fn device(&self) -> &Device {
+        &self.0
+    }
+
+    fn least_given(&self, wall: &Wall) -> f64 {
+        let values = wall.values.iter().zip(&self.0.operators.velocities.nodes);
+        values.filter(|(_, v)| wall.inwards * *v > 0.0).fold(f64::INFINITY, |least, (psi, _)| psi.min(least))
+    }
+
+    fn fluxes(&self, psi: &[f64]) -> Vec<f64> {
         let device = &self.0;
         let upwind = |face, v: f64| device.at(psi, if v > 0.0 { face } else { device.node_after(face) });
         let current = |face| device.operators.velocities.mean_of(|a, v| v * upwind(face, v)[a]) / device.eps;
@@ -47,17 +58,17 @@ impl Evolution for Explicit {
 
     fn courant_step(&mut self, _state: &[f64], _time: f64) -> Option<f64> {
         let Device { operators, eps, line, .. } = &self.0;
-        let rate = maximum(operators.collisions.as_slice()).max(1.0);
+        let rate = maximum(operators.collisions.as_slice()).max(operators.least_rate);
         Some(1.0 / (operators.velocities.fastest() / (eps * line.spacing()) + rate / (eps * eps)))
     }
 
     fn solution(&self, state: &[f64]) -> Solution {
-        self.0.solution(self.0.means(state), &self.current(state))
+        self.0.solution(self.0.means(state), &self.fluxes(state))
     }
 
     fn diagnostics(&self, state: &[f64], _time: f64) -> Diagnostics {
         let density = self.0.means(state);
-        self.0.diagnostics(&density, &self.current(state), minimum(&density))
+        self.0.diagnostics(&density, &self.fluxes(state), minimum(&density))
     }
 }
 
@@ -80,7 +91,23 @@ impl DriftDiffusion {
         behind * rho[face] - ahead * rho[self.device.node_after(face)]
     }
 
-    fn current(&self, rho: &[f64]) -> Vec<f64> {
+    /// The density at a wall: the mean of its values that gives the right current without a field.
+    fn at_wall(&self, wall: &Wall) -> f64 {
+        let operators = &self.device.operators;
+        operators.velocities.mean_of(|a, _| operators.mobility[a] * wall.values[a]) / operators.diffusivity()
+    }
+}
+
+impl OnDevice for DriftDiffusion {
+    fn device(&self) -> &Device {
+        &self.device
+    }
+
+    fn least_given(&self, wall: &Wall) -> f64 {
+        self.at_wall(wall)
+    }
+
+    fn fluxes(&self, rho: &[f64]) -> Vec<f64> {
         (0..self.device.faces()).map(|face| self.through(rho, face)).collect()
     }
 }
@@ -97,8 +124,7 @@ impl Evolution for DriftDiffusion {
             }
         }
         for (wall, node) in device.walls.iter().flatten().zip([0, device.faces()]) {
-            new[node] = operators.velocities.mean_of(|a, _| operators.mobility[a] * wall.values[a])
-                / operators.diffusivity();
+            new[node] = self.at_wall(wall);
         }
         Ok(())
     }
@@ -112,10 +138,10 @@ impl Evolution for DriftDiffusion {
     }
 
     fn solution(&self, state: &[f64]) -> Solution {
-        self.device.solution(state.to_vec(), &self.current(state))
+        self.device.solution(state.to_vec(), &self.fluxes(state))
     }
 
     fn diagnostics(&self, state: &[f64], _time: f64) -> Diagnostics {
-        self.device.diagnostics(state, &self.current(state), minimum(state))
+        self.device.diagnostics(state, &self.fluxes(state), minimum(state))
     }
 }

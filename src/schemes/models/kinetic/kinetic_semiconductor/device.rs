@@ -77,6 +77,11 @@ impl Device {
         self.potential.iter().map(|phi| (2.0 * (least - phi)).exp()).collect()
     }
 
+    /// What a current is multiplied by to compare it with a density, in free flight and in diffusion alike.
+    pub fn current_unit(&self) -> f64 {
+        self.eps + self.operators.least_rate * self.line.spacing()
+    }
+
     pub fn source_at(&self, node: usize, velocity: f64, time: f64) -> f64 {
         self.source.as_ref().map_or(0.0, |source| source.at(&[self.line.faces()[node], velocity, time]))
     }

@@ -1,8 +1,10 @@
 //! Electrons in a given potential, with a linear collision operator, down to the drift-diffusion limit.
 
 mod baselines;
+mod cases;
 mod claims;
 mod device;
+mod energy;
 mod operators;
 mod staggered;
 mod wall;
@@ -17,7 +19,7 @@ use wall::{HALF_RANGE, Wall};
 use super::{Names, Velocities};
 use crate::schemes::case::Reader;
 use crate::schemes::fv::{End, Ends, brief};
-use crate::schemes::models::{Model, Scheme, Setup};
+use crate::schemes::models::{Member, Model, Scheme, Setup};
 use crate::trusted::input::InputError;
 
 const SOURCE: &str =
@@ -47,26 +49,39 @@ impl Method {
     }
 }
 
+const SCHEMES: [Member<Method>; 4] = [
+    Member {
+        name: "asymptotic-preserving",
+        summary: "staggered and semi-implicit, with boundary layers",
+        use_for: "any eps, down to 0, in a gentle field: the paper's results",
+        method: Method::Staggered { adjoint: false },
+    },
+    Member {
+        name: "adjoint",
+        summary: "the same with adjoint transports, for an entropy in any field",
+        use_for: "any eps, down to 0; the first choice",
+        method: Method::Staggered { adjoint: true },
+    },
+    Member {
+        name: "explicit",
+        summary: "a baseline: upwind, with a step of order eps^2",
+        use_for: "a reference on a mesh that resolves eps",
+        method: Method::Explicit,
+    },
+    Member {
+        name: "scharfetter-gummel",
+        summary: "the explicit scheme for the drift-diffusion limit",
+        use_for: "the drift-diffusion limit itself: it ignores eps",
+        method: Method::DriftDiffusion,
+    },
+];
+
 pub(in crate::schemes::models) fn model() -> Model {
-    let schemes = [
-        (
-            "asymptotic-preserving",
-            "staggered and semi-implicit, with boundary layers",
-            Method::Staggered { adjoint: false },
-        ),
-        (
-            "adjoint",
-            "the same with adjoint transports, for an entropy in any field",
-            Method::Staggered { adjoint: true },
-        ),
-        ("explicit", "a baseline: upwind, with a step of order eps^2", Method::Explicit),
-        ("scharfetter-gummel", "the explicit scheme for the drift-diffusion limit", Method::DriftDiffusion),
-    ];
     Model {
         name: "kinetic-semiconductor",
         summary: "electrons in a given potential, from free flight to the drift-diffusion limit",
         template: include_str!("template.toml"),
-        schemes: Scheme::family(SOURCE, claims::of, read, &schemes),
+        schemes: Scheme::family(SOURCE, claims::of, read, &SCHEMES),
     }
 }
 
@@ -94,11 +109,9 @@ fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
     let device = Device { line, operators, eps, potential, walls, source };
     let psi =
         NAMES.initial(case, &device.line.faces()[..device.nodes()], &device.operators.velocities.nodes)?;
-    if method != Method::DriftDiffusion && device.steepest_rise() > 1.0 {
-        let rise = brief(device.steepest_rise());
-        case.warn(format!(
-            "the potential changes by {rise} in a cell; above 1, the solution may grow without bound"
-        ));
+    // The staggered schemes have this as a hypothesis. The explicit one claims nothing in a field.
+    if method == Method::Explicit && device.steepest_rise() > 1.0 {
+        case.warn(cases::steepness_warning(&device));
     }
     Ok(method.setup(device, psi))
 }

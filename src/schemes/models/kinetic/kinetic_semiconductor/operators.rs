@@ -11,7 +11,7 @@ pub(super) struct Operators {
     pub derivative: DMatrix<f64>,
     /// Q, with (Q g)(v) the mean over w of s(v, w) (g(v) - g(w)).
     pub collisions: DMatrix<f64>,
-    /// The lesser of 1 and the least value of the kernel s.
+    /// The least value of the kernel s, which is the unit of every rate.
     pub least_rate: f64,
     /// v Q^-1 v, whose mean is the diffusivity of the limit.
     pub mobility: Vec<f64>,
@@ -31,7 +31,7 @@ impl Operators {
             true => velocities.mean_of(|c, _| if c == a { 0.0 } else { kernel[(a, c)] }),
             false => -weights[c] * kernel[(a, c)],
         });
-        let least_rate = kernel.iter().fold(1.0, |least, s| s.min(least));
+        let least_rate = kernel.min();
         let mut operators = Self { velocities, derivative, collisions, least_rate, mobility: Vec::new() };
         let (nodes, mut response) = (&operators.velocities.nodes, vec![0.0; n]);
         apply(&operators.resolvent(0.0, |_, _| 0.0), nodes, &mut response);
@@ -43,12 +43,14 @@ impl Operators {
         self.velocities.mean(&self.mobility)
     }
 
-    /// The inverse of `shift` I + Q + P + `extra`, where P takes the mean; not finite if there is none.
+    /// The inverse of `shift` I + Q + s P + `extra`, where P takes the mean and s is the least rate; not finite if there is none.
     pub fn resolvent(&self, shift: f64, extra: impl Fn(usize, usize) -> f64) -> DMatrix<f64> {
         // The weights span many decades, and pivoting needs the basis in which Q is symmetric.
         let (n, weights) = (self.velocities.count(), &self.velocities.weights);
         let balance = |a: usize, c: usize| (weights[a] / weights[c]).sqrt();
-        let entry = |a, c| shift * f64::from(a == c) + self.collisions[(a, c)] + weights[c] + extra(a, c);
+        let entry = |a, c| {
+            shift * f64::from(a == c) + self.collisions[(a, c)] + self.least_rate * weights[c] + extra(a, c)
+        };
         let inverse = DMatrix::from_fn(n, n, |a, c| entry(a, c) * balance(a, c)).lu().try_inverse();
         DMatrix::from_fn(n, n, |a, c| {
             inverse.as_ref().map_or(f64::NAN, |inverse| inverse[(a, c)] / balance(a, c))

@@ -2,8 +2,10 @@
 
 use nalgebra::DMatrix;
 
+use super::cases::OnDevice;
 use super::device::Device;
 use super::operators::{add_product, apply};
+use super::wall::Wall;
 use crate::schemes::fv::bernoulli::bernoulli;
 use crate::schemes::fv::functional::minimum;
 use crate::schemes::fv::{Diagnostics, Evolution, Failure, Solution, root};
@@ -55,10 +57,6 @@ impl Staggered {
         psi
     }
 
-    pub fn split<'a>(&self, state: &'a [f64]) -> (&'a [f64], &'a [f64]) {
-        state.split_at(self.device.span(self.device.nodes()).start)
-    }
-
     pub fn psi(&self, state: &[f64]) -> Vec<f64> {
         let (device, (x, y)) = (&self.device, self.split(state));
         let at_node = |node| {
@@ -82,13 +80,22 @@ impl Staggered {
         );
     }
 
+    /// The mean of v psi/eps at each face. X adds to it where it is not even, as when the data carry a current.
     fn current(&self, state: &[f64]) -> Vec<f64> {
-        let velocities = &self.device.operators.velocities;
-        self.split(state)
-            .1
-            .chunks_exact(velocities.count())
-            .map(|y| velocities.mean_of(|a, v| v * y[a]))
-            .collect()
+        let (device, x, mut current) = (&self.device, self.split(state).0, self.fluxes(state));
+        if device.eps == 0.0 {
+            return current;
+        }
+        let (velocities, inner) = (&device.operators.velocities, device.inner_nodes());
+        // On a wall X is an estimate of the layer, so the node beside it stands in.
+        let of_node = |node: usize| {
+            let x = device.at(x, node.clamp(inner.start, inner.end - 1));
+            0.5 * velocities.mean_of(|a, v| v * (x[a] - x[x.len() - 1 - a])) / device.eps
+        };
+        for (face, current) in current.iter_mut().enumerate() {
+            *current += 0.5 * (of_node(face) + of_node(device.node_after(face)));
+        }
+        current
     }
 
     /// At a wall X = W -+ eps sign(v) Y, which is implicit in the equation of the face beside it.
@@ -118,7 +125,7 @@ fn stable_step(device: &Device, gain: f64) -> f64 {
         (gain * (dt / dx).powi(2) * (0.5 * (1.0 - theta) + theta * fastest * fastest) / inertia - 1.0, 0.0)
     };
     let shortest = 0.25 * rate * (dx / fastest).powi(2) / gain;
-    root::bracketed(shortest, 2.0 * dx * (dx + eps), excess).unwrap_or(shortest)
+    root::bracketed(shortest, 2.0 * dx * (rate * dx + eps), excess).unwrap_or(shortest)
 }
 
 impl Evolution for Staggered {
@@ -150,7 +157,8 @@ impl Evolution for Staggered {
         for face in 0..=last {
             let sides = [face, device.node_after(face)].map(|node| device.at(x, node));
             device.operators.transport(sides, self.to_faces[face], &mut work);
-            let (old, mean) = (device.at(old_y, face), velocities.mean(device.at(old_y, face)));
+            let old = device.at(old_y, face);
+            let mean = device.operators.least_rate * velocities.mean(old);
             work.iter_mut().zip(old).for_each(|(side, old)| *side = shift * old + mean - *side / dx);
             let kind = usize::from(device.walls.is_some())
                 * (usize::from(face == 0) + 2 * usize::from(face == last));
@@ -181,5 +189,28 @@ impl Evolution for Staggered {
     fn diagnostics(&self, state: &[f64], _time: f64) -> Diagnostics {
         let density = self.device.means(&self.psi(state));
         self.device.diagnostics(&density, &self.current(state), minimum(&density))
+    }
+}
+
+impl OnDevice for Staggered {
+    fn device(&self) -> &Device {
+        &self.device
+    }
+
+    fn split<'a>(&self, state: &'a [f64]) -> (&'a [f64], &'a [f64]) {
+        state.split_at(self.device.span(self.device.nodes()).start)
+    }
+
+    fn fluxes(&self, state: &[f64]) -> Vec<f64> {
+        let velocities = &self.device.operators.velocities;
+        self.split(state)
+            .1
+            .chunks_exact(velocities.count())
+            .map(|y| velocities.mean_of(|a, v| v * y[a]))
+            .collect()
+    }
+
+    fn least_given(&self, wall: &Wall) -> f64 {
+        minimum(&wall.values)
     }
 }

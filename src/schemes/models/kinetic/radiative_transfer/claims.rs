@@ -1,329 +1,289 @@
-//! What the schemes for radiative transfer preserve. Every trial is periodic and has no source.
+//! What the schemes for radiative transfer preserve.
 
-use std::sync::LazyLock;
-
-use super::Velocities;
-use super::scheme::{Method, Opacity, Slab, Transfer};
-use crate::schemes::fv::functional::{max_norm, maximum, minimum, total_variation, x_ln_x};
-use crate::schemes::fv::{Ends, Failure, Line};
-use crate::schemes::models::trials::{advance, keeps_range, unit_step};
+use super::cases::{
+    self, CLOSED, CONSTANT, CONSTANT_FLUX, Hypothesis, ISOTROPIC, LINEAR, NO_SOURCE, THICK, THIN,
+    THIRD_COURANT, UNBOUNDED, UNIFORM_OPACITY,
+};
+use super::scheme::{Method, Slab, Transfer};
+use crate::schemes::fv::functional::{extent, max_norm, total_variation};
+use crate::schemes::fv::{End, Evolution};
+use crate::schemes::models::trials::{distance, unit_step};
 use crate::schemes::property::Property::{
     Asymptotic, Conservation, Entropy, Other, Positivity, TotalVariation, WellBalanced,
 };
-use crate::schemes::property::{Check, Claim, Draw, Step, Sum, Trial};
-use crate::trusted::expr::Function;
+use crate::schemes::property::{Cases, Check, Claim, Draw, Start, Step, Sum, Taken, Trial};
 
 /// Five cells with light in the middle one, to the left along the second ordinate.
 const BEAM: &str = "cells = 5; ordinates = 7; cfl = 0.974554; \
                     v = [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0]";
 /// The same beam over a background at which the entropy |f - 0.3| has its kink.
-const RAISED_BEAM: &str = "cells = 5; ordinates = 7; cfl = 0.974554; eta = 1; u = 0.3; v = [0.3, 0.3, 0.3, 0.3, 0.3, \
-                           0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 1, 0.3]";
+const RAISED_BEAM: &str = "cells = 5; ordinates = 7; cfl = 0.974554; eta = 1; kink = 0.3; u = 0.3; v = [0.3, 0.3, 0.3, \
+                           0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 1, 0.3]";
 /// Light along every ordinate to the left.
 const FLASH: &str =
     "cells = 5; ordinates = 7; v = [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 0]";
 const UNIFORM: &str = "cells = 5; ordinates = 7; cfl = 0.974554; u = 1; v = 1";
 const SLOPE: &str = "cells = 5; ordinates = 7; slope = 1";
 
+const CONVEX: &str = "the integral of any convex function of f does not grow";
+const BOUNDS: &str =
+    "f, less what the source adds, stays within the range of its old values and of what enters";
+
+const COURANT: Hypothesis = Hypothesis::COURANT;
+const ISOLATED: [Hypothesis; 3] = [COURANT, CLOSED, NO_SOURCE];
+
 pub(super) fn of(method: Method) -> Vec<Claim> {
-    let on =
-        |check: fn(Sample, &mut Draw) -> Trial| move |draw: &mut Draw| check(Sample::new(draw, method), draw);
-    let when = |faulty: &[Method], counterexample| faulty.contains(&method).then_some(counterexample);
-    let cut_off = when(&[Method::CutOff], UNIFORM);
-    let convex =
-        "the integral of any convex function of f does not grow; any opacity, up to Courant number 1";
-    let bounds = "f stays within its bounds; any opacity, up to Courant number 1";
-    let linear = "the steady states f = a + b (optical depth - eps mu) are kept";
+    let cases = Cases::new(move |draw| cases::any(draw, method));
     let mut claims = match method {
-        Method::AsymptoticPreserving => asymptotic_preserving(),
-        _ => vec![
-            Claim::proved(Entropy, convex, on(entropy))
-                .unless(cut_off.or(when(&[Method::Midpoint], RAISED_BEAM))),
-            Claim::proved(Positivity, bounds, on(maximum_principle))
-                .unless(cut_off.or(when(&[Method::Midpoint], BEAM))),
-            Claim::proved(WellBalanced, linear, on(linear_state))
-                .unless(when(&[Method::Exponential, Method::Clipped, Method::CutOff], SLOPE)),
-        ],
-    };
-    let thin = |statement: &str| format!("{statement}, if no ordinate is below dx opacity/(2 eps)");
-    let too_long = format!("{FLASH}; eps = 0.01; cfl = 3");
-    claims.extend(match method {
-        Method::Midpoint => vec![
-            Claim::proved(
-                Entropy,
-                "the integral of f^2 does not grow; any eps and opacity, up to Courant number 1",
-                on(|mut sample, _| Ok(sample.step()?.dissipates(|f| sample.integral(f, &|f| f * f), 0.0))),
-            ),
-            Claim::proved(
-                Positivity,
-                &thin(bounds),
-                on(|sample, draw| maximum_principle(sample.thin(), draw)),
-            ),
-        ],
-        Method::Clipped => {
-            vec![Claim::proved(
-                WellBalanced,
-                &thin(linear),
-                on(|sample, draw| linear_state(sample.thin(), draw)),
-            )]
+        Method::AsymptoticPreserving => {
+            [means_claims, thick_claims].into_iter().flat_map(|group| group(&cases)).collect()
         }
-        Method::GoldsteinTaylor => vec![
-            Claim::fails(
-                Entropy,
-                "the integral of f^2 does not grow up to the paper's step, 1.5 dx^2",
-                "cells = 2; eps = 0.01; cfl = 3; u = [1, 1, 0]; v = [1, 1, 0]",
-                on(entropy),
-            ),
-            Claim::fails(
-                Positivity,
-                "f keeps its bounds up to the paper's step, 1.5 dx^2",
-                &too_long,
-                on(maximum_principle),
-            ),
-        ],
-        _ => Vec::new(),
-    });
-    claims.extend([
-        Claim::proved(WellBalanced, "constants are kept; any eps and opacity", on(constant))
-            .unless(cut_off.map(|_| "cells = 5; ordinates = 7; u = 1")),
-        Claim::proved(Conservation, "the integral of rho is constant; any opacity", on(mass)).unless(cut_off),
-    ]);
+        Method::Midpoint => midpoint_claims(&cases),
+        _ => convex_claims(&cases, method),
+    };
+    claims.extend(steady_claims(&cases, method));
+    let balance = "the integral of rho changes by the source and by what crosses the ends";
+    let mass =
+        cases.each_step(Conservation, balance, &[], mass).proved_in("radiative-transfer.md#conservation");
+    claims.push(mass.unless((method == Method::CutOff).then_some(UNIFORM)));
     if method != Method::Rosseland {
-        let statement =
-            "from isotropic data, rho tends to that of `rosseland` at a fixed step, and equals it at eps = 0";
-        let wrong = (method != Method::AsymptoticPreserving).then_some("cells = 4; cfl = 0.3; rho = [1, 0]");
-        claims.push(Claim::proved(Asymptotic, statement, on(diffusion_limit)).unless(wrong));
+        let conclusion =
+            "the step tends with eps to that of `rosseland`, at a fixed dt, and equals it at eps = 0";
+        let wrong = (method != Method::AsymptoticPreserving).then_some("cells = 4; part = 0.3; rho = [1, 0]");
+        claims.push(
+            cases
+                .trial(Asymptotic, conclusion, &[ISOTROPIC], diffusion_limit)
+                .proved_in("radiative-transfer.md#the-limit")
+                .unless(wrong),
+        );
     }
     claims
 }
 
-fn asymptotic_preserving() -> Vec<Claim> {
-    let on = |check: fn(Sample, &mut Draw) -> Trial| {
-        move |draw: &mut Draw| check(Sample::new(draw, Method::AsymptoticPreserving), draw)
+/// For the schemes whose step is a convex combination up to Courant number 1, and for `cut-off`.
+fn convex_claims(cases: &Cases<Transfer>, method: Method) -> Vec<Claim> {
+    let section = if method.scatters() {
+        "radiative-transfer.md#scattering-faces"
+    } else {
+        "radiative-transfer.md#two-streams"
     };
-    let thick = |statement| format!("{statement}, for eps <= dx opacity/6, up to Courant number 1/3");
+    let cut_off = (method == Method::CutOff).then_some(UNIFORM);
+    let mut claims = vec![
+        cases.each_step(Entropy, CONVEX, &ISOLATED, entropy).proved_in(section).unless(cut_off).headline(),
+        cases
+            .each_step(Positivity, BOUNDS, &[COURANT], maximum_principle)
+            .proved_in(section)
+            .unless(cut_off)
+            .headline(),
+    ];
+    if method == Method::GoldsteinTaylor {
+        let printed = |conclusion| format!("{conclusion}, up to the paper's step, 1.5 dx^2");
+        claims.extend([
+            cases
+                .each_step(Entropy, &printed(CONVEX), &[CLOSED, NO_SOURCE], entropy)
+                .refuted_by("cells = 2; eps = 0.01; cfl = 3; u = [1, 1, 0]; v = [1, 1, 0]"),
+            cases
+                .each_step(Positivity, &printed(BOUNDS), &[], maximum_principle)
+                .refuted_by(&format!("{FLASH}; eps = 0.01; cfl = 3")),
+        ]);
+    }
+    claims
+}
+
+fn midpoint_claims(cases: &Cases<Transfer>) -> Vec<Claim> {
+    let section = "radiative-transfer.md#scattering-faces";
+    let thin = THIN.warns(|_, _| "an ordinate is below dx opacity/(2 eps), so intensities can turn negative; `clipped` keeps their sign".into());
     vec![
-        Claim::proved(
-            Entropy,
-            "the integral of any convex function of the means U and V does not grow; any eps, up to Courant number 1",
-            on(|mut sample, draw| {
-                let eta = convex(draw);
-                Ok(sample
-                    .step_of_means()?
-                    .dissipates(|means| means.iter().map(|&mean| eta(mean)).collect(), 0.0)
-                    .scale(1.0))
-            }),
-        ),
-        Claim::observed(Entropy, &thick("the same for f"), on(|sample, draw| entropy(sample.thick(), draw))),
-        Claim::proved(
-            Positivity,
-            "U and V stay within their bounds; any eps and opacity, up to Courant number 1",
-            on(|mut sample, _| Ok(keeps_range(&sample.step_of_means()?))),
-        ),
-        Claim::observed(
-            Positivity,
-            &thick("f stays within its bounds"),
-            on(|sample, draw| maximum_principle(sample.thick(), draw)),
-        ),
-        Claim::fails(
-            Positivity,
-            "f stays within its bounds, for eps < 3 dx/4 and dt <= dx^2/2 as in the paper",
-            &format!("{FLASH}; eps = 0.5; cfl = 0.333333"),
-            on(maximum_principle),
-        ),
-        Claim::proved(
-            WellBalanced,
-            "the discrete steady state of any constant flux is kept; any eps and opacity(x)",
-            on(constant_flux),
-        ),
-        Claim::proved(
-            TotalVariation,
-            "TV(U) + TV(V) does not grow; constant opacity, up to Courant number 1",
-            on(variation),
-        ),
-        Claim::proved(
-            Other("equilibrium"),
-            "from isotropic data, the L1 norm of U - V stays below (4/3) eps TV(rho)/opacity; constant opacity",
-            on(anisotropy),
-        ),
+        cases
+            .each_step(Entropy, "the integral of f^2 does not grow", &ISOLATED, square)
+            .proved_in(section)
+            .headline(),
+        cases.each_step(Entropy, CONVEX, &[thin, COURANT, CLOSED, NO_SOURCE], entropy).proved_in(section),
+        cases
+            .each_step(Entropy, &format!("{CONVEX} in thick cells"), &ISOLATED, entropy)
+            .refuted_by(RAISED_BEAM),
+        cases
+            .each_step(Positivity, BOUNDS, &[thin, COURANT], maximum_principle)
+            .proved_in(section)
+            .headline(),
+        cases
+            .each_step(Positivity, &format!("{BOUNDS}, in thick cells"), &[COURANT], maximum_principle)
+            .refuted_by(BEAM),
     ]
 }
 
-/// A slab of cells of width 0.1, a state in [0, 1] and a Courant number. `eps` is drawn in units of dx.
-struct Sample {
-    slab: Slab,
-    state: Vec<f64>,
-    cfl: f64,
-    /// The opacity at the faces, which the slab has too unless its own depends on the density.
-    opacities: Vec<f64>,
+/// What `asymptotic-preserving` does to the means U and V.
+fn means_claims(cases: &Cases<Transfer>) -> Vec<Claim> {
+    let (section, uniform) =
+        ("radiative-transfer.md#two-streams", [COURANT, UNIFORM_OPACITY, UNBOUNDED, NO_SOURCE]);
+    let convex = "the integral of any convex function of the means U and V does not grow";
+    let bounds =
+        "U and V, less what the source adds, stay within the range of their old values and of what enters";
+    let isotropy =
+        "the L1 norm of U - V ends below its old value, or below (2/3) eps (TV(U) + TV(V))/opacity";
+    vec![
+        cases.each_step(Entropy, convex, &ISOLATED, entropy_of_means).proved_in(section).headline(),
+        cases.each_step(Positivity, bounds, &[COURANT], bounds_of_means).proved_in(section).headline(),
+        cases
+            .each_step(TotalVariation, "TV(U) + TV(V) does not grow", &uniform, variation)
+            .proved_in("radiative-transfer.md#variation-and-isotropy"),
+        cases
+            .each_step(Other("equilibrium"), isotropy, &uniform, anisotropy)
+            .proved_in("radiative-transfer.md#variation-and-isotropy"),
+    ]
 }
 
-impl Sample {
-    fn new(draw: &mut Draw, method: Method) -> Self {
-        static NONLINEAR: LazyLock<Function> =
-            LazyLock::new(|| Function::built_in("0.2 + 1/(0.2 + rho)", &["x", "rho"]));
-        let (cells, n) = (draw.count("cells", 3..=10), draw.count("ordinates", 2..=8));
-        let mut opacities: Vec<f64> = (0..cells).map(|_| draw.magnitude("opacity", 0.2..=5.0)).collect();
-        opacities.push(opacities[0]);
-        let slab = Slab {
-            method,
-            line: Line::uniform(0.0, 0.1 * cells as f64, cells),
-            ends: Ends::PERIODIC,
-            ordinates: Velocities::legendre(n),
-            eps: 0.1 * draw.magnitude("eps", 1e-3..=1e2),
-            opacity: match draw.count("nonlinear", 0..=3) {
-                3 => Opacity::Nonlinear(NONLINEAR.clone()),
-                _ => Opacity::Fixed(opacities.clone()),
-            },
-            source: None,
-        };
-        let [u, v] = ["u", "v"].map(|name| draw.field(name, cells * n, 0.0..=1.0));
-        let state = u.chunks(n).zip(v.chunks(n)).flat_map(|(u, v)| [u, v].concat()).collect();
-        let cfl = draw.magnitude("cfl", 0.05..=1.0);
-        let mut sample = Self { slab, state, cfl, opacities };
-        if method == Method::Rosseland {
-            sample.slab.eps = 0.0;
-            sample.isotropic(draw);
-        }
-        sample
-    }
-
-    fn isotropic(&mut self, draw: &mut Draw) -> Vec<f64> {
-        let rho = draw.field("rho", self.slab.line.cells(), 0.0..=1.0);
-        self.fill(|cell, _, _| rho[cell]);
-        rho
-    }
-
-    /// Sets f from the cell, the ordinate's index and the direction, 1 or -1.
-    fn fill(&mut self, f: impl Fn(usize, usize, f64) -> f64) {
-        let n = self.slab.ordinates.count();
-        for (i, value) in self.state.iter_mut().enumerate() {
-            *value = f(i / (2 * n), i % n, if i % (2 * n) < n { 1.0 } else { -1.0 });
-        }
-    }
-
-    /// Takes the fixed opacity, and returns the thickness of each face.
-    fn fix_opacity(&mut self, constant: bool) -> Vec<f64> {
-        if constant {
-            self.opacities = vec![self.opacities[0]; self.opacities.len()];
-        }
-        self.slab.opacity = Opacity::Fixed(self.opacities.clone());
-        self.slab.thicknesses(&self.state, 0.0)
-    }
-
-    fn thin(mut self) -> Self {
-        let least = maximum(&self.fix_opacity(false)) / (2.0 * self.slab.ordinates.nodes[0]);
-        self.slab.eps += least;
-        self
-    }
-
-    fn thick(mut self) -> Self {
-        self.slab.eps = self.slab.eps.min(minimum(&self.slab.thicknesses(&self.state, 0.0)) / 6.0);
-        self.cfl /= 3.0;
-        self
-    }
-
-    fn step(&mut self) -> Result<Step, Failure> {
-        let mut scheme = Transfer::new(self.slab.clone());
-        let dt = self.cfl * unit_step(&mut scheme, &self.state);
-        Step::of(&mut scheme, &self.state, dt)
-    }
-
-    /// U of every cell, then V.
-    fn means(&self, state: &[f64]) -> Vec<f64> {
-        let cells = self.slab.line.cells();
-        (0..2 * cells).map(|i| self.slab.means(state, i % cells)[i / cells]).collect()
-    }
-
-    fn step_of_means(&mut self) -> Result<Step, Failure> {
-        Ok(self.step()?.map(|state| self.means(state)))
-    }
-
-    fn integral(&self, state: &[f64], eta: &dyn Fn(f64) -> f64) -> Sum {
-        state
-            .iter()
-            .zip(self.slab.ordinates.weights.iter().cycle())
-            .map(|(&f, weight)| weight * eta(f))
-            .collect()
-    }
-
-    /// The first and the last cell stand for the inflow.
-    fn is_steady_inside(&mut self) -> Trial {
-        let (width, size) = (2 * self.slab.ordinates.count(), max_norm(&self.state));
-        Ok(self.step()?.part(width..self.state.len() - width).is_steady().scale(size))
-    }
+/// What it does to f itself.
+fn thick_claims(cases: &Cases<Transfer>) -> Vec<Claim> {
+    let printed = format!("{BOUNDS}, for eps < 3 dx/4 and dt <= dx^2/2 as in the paper");
+    vec![
+        cases.each_step(Entropy, CONVEX, &[THICK, THIRD_COURANT, CLOSED, NO_SOURCE], entropy),
+        cases.each_step(Positivity, BOUNDS, &[THICK, THIRD_COURANT], maximum_principle),
+        cases
+            .each_step(Positivity, &printed, &[COURANT], maximum_principle)
+            .refuted_by(&format!("{FLASH}; eps = 0.5; cfl = 0.333333")),
+    ]
 }
 
-fn convex(draw: &mut Draw) -> fn(f64) -> f64 {
-    draw.pick("eta", &[(|f| f * f) as fn(f64) -> f64, |f| (f - 0.3).abs(), |f| x_ln_x(f + 0.01)])
+fn steady_claims(cases: &Cases<Transfer>, method: Method) -> Vec<Claim> {
+    let conclusion = if method == Method::Rosseland {
+        "the state is kept, with eps taken as 0"
+    } else {
+        "the state is kept"
+    };
+    let kept = |hypotheses: &[Hypothesis]| {
+        let hypotheses = [hypotheses, &[NO_SOURCE]].concat();
+        cases
+            .each_step(WellBalanced, conclusion, &hypotheses, steady)
+            .proved_in("radiative-transfer.md#steady-states")
+    };
+    let mut claims = match method {
+        Method::AsymptoticPreserving => vec![kept(&[CONSTANT_FLUX]).headline()],
+        Method::Clipped => vec![kept(&[THIN, LINEAR]).headline(), kept(&[LINEAR]).refuted_by(SLOPE)],
+        Method::Exponential | Method::CutOff => vec![kept(&[LINEAR]).refuted_by(SLOPE).headline()],
+        _ => vec![kept(&[LINEAR]).headline()],
+    };
+    claims.push(
+        kept(&[CONSTANT]).unless((method == Method::CutOff).then_some("cells = 5; ordinates = 7; level = 1")),
+    );
+    claims
 }
 
-fn entropy(mut sample: Sample, draw: &mut Draw) -> Trial {
-    let eta = convex(draw);
-    Ok(sample.step()?.dissipates(|state| sample.integral(state, &eta), 0.0).scale(1.0))
+/// The size of the terms of a step: the data and what enters, times the Courant number, and what is emitted.
+fn size(transfer: &mut Transfer, start: &Start) -> f64 {
+    let courant = start.dt / transfer.courant_step(&start.state, start.time).unwrap_or(f64::NAN);
+    let slab = &transfer.slab;
+    let data = max_norm(&start.state).max(max_norm(&slab.ghosts(&start.state, start.time)));
+    data * (1.0 + courant) + max_norm(&emitted(slab, start))
 }
 
-fn maximum_principle(mut sample: Sample, _: &mut Draw) -> Trial {
-    Ok(keeps_range(&sample.step()?))
+fn emitted(slab: &Slab, start: &Start) -> Vec<f64> {
+    slab.line
+        .centres()
+        .iter()
+        .map(|&x| slab.source.as_ref().map_or(0.0, |q| start.dt * q.at(&[x, start.time])))
+        .collect()
 }
 
-fn mass(mut sample: Sample, _: &mut Draw) -> Trial {
-    Ok(sample.step()?.conserves(|state| sample.integral(state, &|f| f), 0.0))
+/// U and V of each cell in turn.
+fn means(slab: &Slab, f: &[f64]) -> Vec<f64> {
+    f.chunks(slab.ordinates.count()).map(|half| slab.ordinates.mean(half)).collect()
 }
 
-fn constant(mut sample: Sample, _: &mut Draw) -> Trial {
-    let level = sample.state[0];
-    sample.state.fill(level);
-    Ok(sample.step()?.is_steady())
+fn integral(slab: &Slab, f: &[f64], eta: impl Fn(f64) -> Sum) -> Sum {
+    f.iter().zip(slab.ordinates.weights.iter().cycle()).map(|(&f, &weight)| eta(f) * weight).collect()
 }
 
-fn linear_state(mut sample: Sample, draw: &mut Draw) -> Trial {
-    let (thickness, slab) = (sample.fix_opacity(false), sample.slab.clone());
-    let (level, slope) = (draw.real("level", 0.0..=1.0), draw.real("slope", -1.0..=1.0));
-    let depth = |cell: usize| thickness[1..=cell].iter().sum::<f64>();
-    sample.fill(|cell, a, direction| {
-        level + slope * (depth(cell) - slab.eps * direction * slab.ordinates.nodes[a])
-    });
-    sample.is_steady_inside()
+/// The sum with these `weights` of a drawn convex function does not grow. Its values are of order 1.
+fn dissipates_convex(step: &Step, weights: &[f64], draw: &mut Draw) -> Check {
+    let (kind, kink) = (draw.count("eta", 0..=2), draw.real("kink", 0.0..=1.0));
+    let unit = max_norm(step.before()).max(f64::MIN_POSITIVE);
+    let eta = |f: f64| match kind {
+        0 => (f * f).into(),
+        1 => distance(f, kink),
+        _ => (-3.0 * f).exp().into(),
+    };
+    let total = |f: &[f64]| {
+        f.iter().zip(weights.iter().cycle()).map(|(f, &weight)| eta(f / unit) * weight).collect::<Sum>()
+    };
+    step.dissipates(total, 0.0).scale(1.0)
 }
 
-/// rho falls by Z (1/K - 2 eps) across a face, and f = rho -+ eps Z (1 - 2 k/K) at the face that it comes from.
-fn constant_flux(mut sample: Sample, draw: &mut Draw) -> Trial {
-    let (thickness, slab) = (sample.fix_opacity(false), sample.slab.clone());
-    let (level, flux, eps) = (draw.real("level", 0.0..=1.0), draw.real("flux", -1.0..=1.0), slab.eps);
-    let k = |face: usize, mu: f64| 2.0 * mu * mu / (thickness[face] + 2.0 * eps * mu);
-    let mean: Vec<f64> =
-        (0..thickness.len()).map(|face| slab.ordinates.mean_of(|_, mu| k(face, mu))).collect();
-    sample.fill(|cell, a, direction| {
-        let rho = level - flux * mean[1..=cell].iter().map(|mean| 1.0 / mean - 2.0 * eps).sum::<f64>();
-        let face = cell + usize::from(direction < 0.0);
-        rho - direction * eps * flux * (1.0 - 2.0 * k(face, slab.ordinates.nodes[a]) / mean[face])
-    });
-    sample.is_steady_inside()
+fn entropy(Taken { scheme, step, draw, .. }: Taken<Transfer>) -> Trial {
+    Ok(dissipates_convex(step, &scheme.slab.ordinates.weights, draw))
 }
 
-fn variation(mut sample: Sample, _: &mut Draw) -> Trial {
-    sample.fix_opacity(true);
-    let variation =
-        |means: &[f64]| means.chunks(means.len() / 2).map(|half| total_variation(half, true)).collect();
-    Ok(sample.step_of_means()?.dissipates(variation, 0.0).scale(1.0))
+fn entropy_of_means(Taken { scheme, step, draw, .. }: Taken<Transfer>) -> Trial {
+    Ok(dissipates_convex(&step.map(|f| means(&scheme.slab, f)), &[1.0], draw))
 }
 
-fn anisotropy(mut sample: Sample, draw: &mut Draw) -> Trial {
-    let (thickness, rho) = (sample.fix_opacity(true)[0], sample.isotropic(draw));
-    for _ in 0..draw.count("steps", 1..=10) {
-        sample.state = sample.step()?.after().to_vec();
-    }
-    let gaps = (0..rho.len()).map(|cell| sample.slab.means(&sample.state, cell)).map(|[u, v]| (u - v).abs());
-    let bound = 4.0 / 3.0 * sample.slab.eps * total_variation(&rho, true) / thickness;
-    Ok(Check::at_most("the anisotropy", gaps.sum::<f64>(), bound).scale(1.0))
+fn square(Taken { scheme, step, .. }: Taken<Transfer>) -> Trial {
+    Ok(step.dissipates(|f| integral(&scheme.slab, f, |f| (f * f).into()), 0.0))
 }
 
-fn diffusion_limit(mut sample: Sample, draw: &mut Draw) -> Trial {
-    sample.isotropic(draw);
-    let mut limit = Transfer::new(Slab { method: Method::Rosseland, ..sample.slab.clone() });
-    let dt = sample.cfl * unit_step(&mut limit, &sample.state);
-    Check::reaches(Step::of(&mut limit, &sample.state, dt)?.after(), |eps| {
-        Ok(advance(&mut Transfer::new(Slab { eps, ..sample.slab.clone() }), &sample.state, 1, dt)?)
+/// The maximum principle for `values`, which gives so many for each cell, and as many for the ghosts.
+fn bounded(
+    Taken { scheme, start, step, .. }: Taken<Transfer>,
+    values: fn(&Slab, &[f64]) -> Vec<f64>,
+) -> Trial {
+    let (size, slab) = (size(scheme, start), &scheme.slab);
+    let (step, ghosts) =
+        (step.map(|f| values(slab, f)), values(slab, &slab.ghosts(&start.state, start.time)));
+    let ([low, high], emitted) = (extent(&[step.before(), &ghosts].concat()), emitted(slab, start));
+    let cell = |i: usize| i / ghosts.len();
+    Ok(step.ends_between(|i| low + emitted[cell(i)]..=high + emitted[cell(i)]).scale(size).in_cells(cell))
+}
+
+fn maximum_principle(taken: Taken<Transfer>) -> Trial {
+    bounded(taken, |_, f| f.to_vec())
+}
+
+fn bounds_of_means(taken: Taken<Transfer>) -> Trial {
+    bounded(taken, means)
+}
+
+fn steady(Taken { scheme, start, step, .. }: Taken<Transfer>) -> Trial {
+    Ok(step.is_steady().scale(size(scheme, start)).in_cells(|i| i / (2 * scheme.slab.ordinates.count())))
+}
+
+/// Nothing crosses a mirror or a periodic pair of ends.
+fn mass(Taken { scheme, start, step, .. }: Taken<Transfer>) -> Trial {
+    let (size, slab) = (size(scheme, start), &scheme.slab);
+    let (ghosts, cells) = (slab.ghosts(&start.state, start.time), slab.line.cells());
+    let flux = |end: &End, face| match end {
+        End::Periodic | End::Wall => Sum::default(),
+        _ => slab.flux(face, slab.incoming(&start.state, &ghosts, face)).into(),
+    };
+    let inflow =
+        (flux(&slab.ends.left, 0) - flux(&slab.ends.right, cells)) * (start.dt / slab.line.spacing());
+    let total = |f: &[f64]| integral(slab, f, Sum::from) / 2.0;
+    Ok(step.conserves(total, inflow + Sum::of(&emitted(slab, start))).scale(size))
+}
+
+/// TV(U) + TV(V).
+fn variation_of_means(slab: &Slab, f: &[f64]) -> f64 {
+    let means = means(slab, f);
+    let half = |first: usize| means[first..].iter().copied().step_by(2).collect::<Vec<_>>();
+    (0..2).map(|first| total_variation(&half(first), slab.ends.is_periodic())).sum()
+}
+
+fn variation(Taken { scheme: Transfer { slab, .. }, step, .. }: Taken<Transfer>) -> Trial {
+    let size = max_norm(step.before()) * slab.line.cells() as f64;
+    Ok(step.dissipates(|f| variation_of_means(slab, f).into(), 0.0).scale(size))
+}
+
+fn anisotropy(Taken { scheme: Transfer { slab, .. }, step, .. }: Taken<Transfer>) -> Trial {
+    let norm = |f: &[f64]| means(slab, f).chunks(2).map(|pair| (pair[0] - pair[1]).abs()).sum::<f64>();
+    let floor = 2.0 / 3.0 * slab.eps * variation_of_means(slab, step.before()) / slab.thickness(0, 0.0);
+    let size = max_norm(step.before()) * slab.line.cells() as f64;
+    Ok(Check::at_most("the anisotropy", norm(step.after()), norm(step.before()).max(floor)).scale(size))
+}
+
+/// The step is a drawn `part` of the limit's longest.
+fn diffusion_limit(Transfer { slab, .. }: Transfer, mut start: Start, draw: &mut Draw) -> Trial {
+    let mut limit = Transfer::new(Slab { method: Method::Rosseland, ..slab.clone() });
+    start.dt = draw.magnitude("part", 0.05..=2.0) * unit_step(&mut limit, &start.state);
+    Check::reaches(start.take(&mut limit)?.after(), |eps| {
+        Ok(start.take(&mut Transfer::new(Slab { eps: 0.01 * eps, ..slab.clone() }))?.after().to_vec())
     })
 }

@@ -1,5 +1,6 @@
 //! Radiative transfer in a scattering slab, from the rarefied regime to Rosseland's diffusion.
 
+mod cases;
 mod claims;
 mod scheme;
 
@@ -8,8 +9,8 @@ use scheme::{Method, Opacity, Slab, Transfer};
 use super::{Names, Velocities};
 use crate::schemes::case::Reader;
 use crate::schemes::fv::brief;
-use crate::schemes::fv::functional::{maximum, minimum};
-use crate::schemes::models::{Model, Scheme, Setup};
+use crate::schemes::fv::functional::minimum;
+use crate::schemes::models::{Member, Model, Scheme, Setup};
 use crate::trusted::input::InputError;
 
 const SOURCE: &str = "Gosse and Toscani, Asymptotic-preserving and well-balanced schemes for radiative transfer \
@@ -18,21 +19,57 @@ const SOURCE: &str = "Gosse and Toscani, Asymptotic-preserving and well-balanced
 const TRANSPARENT: f64 = 1e-30;
 const NAMES: Names = Names { distribution: "f", velocity: "mu" };
 
+const SCHEMES: [Member<Method>; 7] = [
+    Member {
+        name: "asymptotic-preserving",
+        summary: "for thick cells, with a step free of eps",
+        use_for: "eps well below dx opacity, down to 0",
+        method: Method::AsymptoticPreserving,
+    },
+    Member {
+        name: "exponential",
+        summary: "for thin cells: faces scatter by the exponential law",
+        use_for: "eps above dx opacity, and transparent media",
+        method: Method::Exponential,
+    },
+    Member {
+        name: "well-balanced",
+        summary: "faces scatter by the midpoint rule, exact on linear states",
+        use_for: "steady states, and eps near dx opacity, where f may undershoot",
+        method: Method::Midpoint,
+    },
+    Member {
+        name: "clipped",
+        summary: "the midpoint rule, never scattering more than all",
+        use_for: "thin cells, with exact steady states there and f >= 0 everywhere",
+        method: Method::Clipped,
+    },
+    Member {
+        name: "cut-off",
+        summary: "the midpoint rule with the paper's cut-off: a control",
+        use_for: "comparison only: it loses constants and mass",
+        method: Method::CutOff,
+    },
+    Member {
+        name: "goldstein-taylor",
+        summary: "a baseline: each ordinate diffuses on its own",
+        use_for: "comparison only: its diffusion limit is wrong",
+        method: Method::GoldsteinTaylor,
+    },
+    Member {
+        name: "rosseland",
+        summary: "the explicit scheme for the diffusion limit",
+        use_for: "the diffusion limit itself: it ignores eps",
+        method: Method::Rosseland,
+    },
+];
+
 pub(in crate::schemes::models) fn model() -> Model {
-    let schemes = [
-        ("asymptotic-preserving", "for thick cells, with a step free of eps", Method::AsymptoticPreserving),
-        ("exponential", "for thin cells: faces scatter by the exponential law", Method::Exponential),
-        ("well-balanced", "faces scatter by the midpoint rule, exact on linear states", Method::Midpoint),
-        ("clipped", "the midpoint rule, never scattering more than all", Method::Clipped),
-        ("cut-off", "the midpoint rule with the paper's cut-off: a control", Method::CutOff),
-        ("goldstein-taylor", "a baseline: each ordinate diffuses on its own", Method::GoldsteinTaylor),
-        ("rosseland", "the explicit scheme for the diffusion limit", Method::Rosseland),
-    ];
     Model {
         name: "radiative-transfer",
         summary: "radiation in a scattering slab, down to the Rosseland diffusion limit",
         template: include_str!("template.toml"),
-        schemes: Scheme::family(SOURCE, claims::of, read, &schemes),
+        schemes: Scheme::family(SOURCE, claims::of, read, &SCHEMES),
     }
 }
 
@@ -72,21 +109,15 @@ fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
         let error = key.error("the opacity vanishes on these data, and with it the step of this scheme");
         return Err(error.with_help("`exponential` takes a transparent medium".to_owned()));
     }
-    warn(case, &slab, &thicknesses);
+    warn(case, &slab, minimum(&thicknesses));
     Ok(Setup::new(Transfer::new(slab), state))
 }
 
-fn warn(case: &Reader, slab: &Slab, thicknesses: &[f64]) {
-    let (eps, thinnest, thickest) = (slab.eps, minimum(thicknesses), maximum(thicknesses));
+/// Warns of a scheme that is inaccurate on the case, whatever its claims.
+fn warn(case: &Reader, slab: &Slab, thinnest: f64) {
     case.warn(match slab.method {
-        Method::AsymptoticPreserving if eps > thinnest / 6.0 => {
-            "eps is above dx opacity/6: intensities can turn negative, and `exponential` suits thin cells better"
-        }
-        Method::Exponential | Method::Clipped if eps < thinnest / 3.0 => {
+        Method::Exponential | Method::Clipped if slab.eps < thinnest / 3.0 => {
             "eps is below dx opacity/3, where this scheme diffuses too much; `asymptotic-preserving` does not"
-        }
-        Method::Midpoint if 2.0 * eps * slab.ordinates.nodes[0] < thickest => {
-            "an ordinate is below dx opacity/(2 eps), so intensities can turn negative; `clipped` keeps their sign"
         }
         Method::CutOff => "the cut-off loses constants and mass; `clipped` keeps both",
         Method::GoldsteinTaylor => "the ordinates do not mix, so the diffusion limit is wrong",

@@ -83,8 +83,15 @@ impl Slab {
         }
     }
 
+    /// The same in a new list, which is laid out like one cell.
+    pub fn ghosts(&self, state: &[f64], time: f64) -> Vec<f64> {
+        let mut ghosts = vec![0.0; 2 * self.ordinates.count()];
+        self.inflow(state, time, &mut ghosts);
+        ghosts
+    }
+
     /// u from the left of a face, and v from its right.
-    fn incoming<'a>(&self, state: &'a [f64], ghosts: &'a [f64], face: usize) -> [&'a [f64]; 2] {
+    pub fn incoming<'a>(&self, state: &'a [f64], ghosts: &'a [f64], face: usize) -> [&'a [f64]; 2] {
         let (left, right) = ghosts.split_at(self.ordinates.count());
         [
             if face == 0 { left } else { self.cell(state, face - 1).0 },
@@ -108,8 +115,7 @@ impl Slab {
 
     /// The thickness of every face, for the radiation that meets it.
     pub fn thicknesses(&self, state: &[f64], time: f64) -> Vec<f64> {
-        let mut ghosts = vec![0.0; 2 * self.ordinates.count()];
-        self.inflow(state, time, &mut ghosts);
+        let ghosts = self.ghosts(state, time);
         let thickness = |face| self.thickness(face, self.density(self.incoming(state, &ghosts, face)));
         (0..=self.line.cells()).map(thickness).collect()
     }
@@ -159,6 +165,18 @@ impl Slab {
         Ok(())
     }
 
+    /// The coefficients of each face in turn. They are infinite where the opacity is not valid.
+    pub fn all_coefficients(&self, state: &[f64], time: f64) -> Vec<f64> {
+        let (ghosts, n) = (self.ghosts(state, time), self.ordinates.count());
+        let mut all = vec![0.0; n * (self.line.cells() + 1)];
+        for (face, coefficients) in all.chunks_exact_mut(n).enumerate() {
+            if self.settle(face, self.incoming(state, &ghosts, face), coefficients).is_err() {
+                coefficients.fill(f64::INFINITY);
+            }
+        }
+        all
+    }
+
     /// What a face sends on: u to the right and v to the left if it scatters, and otherwise the flux F first.
     fn cross(&self, [u, v]: [&[f64]; 2], coefficients: &[f64], outgoing: &mut [f64]) {
         let (right, left) = outgoing.split_at_mut(u.len());
@@ -179,7 +197,7 @@ impl Slab {
     }
 
     /// The flux of rho through a face, towards the right.
-    fn flux(&self, face: usize, incoming: [&[f64]; 2]) -> f64 {
+    pub fn flux(&self, face: usize, incoming: [&[f64]; 2]) -> f64 {
         let n = self.ordinates.count();
         let (mut coefficients, mut outgoing) = (vec![0.0; n], vec![0.0; 2 * n]);
         if self.settle(face, incoming, &mut coefficients).is_err() {
@@ -302,8 +320,7 @@ impl Evolution for Transfer {
         let integral = |f: fn(f64) -> f64| {
             0.5 * h * state.chunks_exact(n).map(|half| slab.ordinates.mean_of(|a, _| f(half[a]))).sum::<f64>()
         };
-        let mut ghosts = vec![0.0; 2 * n];
-        slab.inflow(state, time, &mut ghosts);
+        let ghosts = slab.ghosts(state, time);
         let flux = |face| slab.flux(face, slab.incoming(state, &ghosts, face));
         let gaps = (0..cells).map(|cell| slab.means(state, cell)).map(|[u, v]| (u - v).abs());
         Diagnostics::new(integral(|f| f), integral(|f| f * f), minimum(state))

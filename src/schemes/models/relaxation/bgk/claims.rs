@@ -1,190 +1,96 @@
-//! What the BGK schemes preserve, with two velocities or with three. eps is 1, and the mesh is periodic.
+//! What the BGK schemes preserve, with the `two` velocities of `jin-xin` or with any.
 
-use std::sync::LazyLock;
-
-use super::{Equilibria, Method, System};
-use crate::schemes::fv::flux::Flux;
-use crate::schemes::fv::{Ends, Line, ScalarFunction};
-use crate::schemes::models::relaxation::trials::Kinetic;
-use crate::schemes::models::trials::unit_step;
+use super::cases::{self, FLUXES, Hypothesis, LINEAR, MONOTONE, TRAPEZOID, any_equilibria};
+use super::{Bgk, Equilibria, Method, System};
+use crate::schemes::fv::{Ends, Line};
+use crate::schemes::models::relaxation::KineticForm;
+use crate::schemes::models::relaxation::monotone::{self, BOUNDS, CONTRACTION, ENTROPY, MASS};
 use crate::schemes::property::Property::{
     Asymptotic, Conservation, Contraction, Entropy, Other, Positivity, WellBalanced,
 };
-use crate::schemes::property::{Check, Claim, Draw, Trial};
+use crate::schemes::property::{Cases, Check, Claim, Draw, Start, Taken, Trial};
 
-/// The paper's case with three velocities: its step is 2.9 times the longest monotone one. f = M(1) but for one hole.
-const HOLE: &str = "cells = 3; speed = 2.1; spread = 0.1; dx = 0.1; cfl = 2.914; k = [1, 0, 1]";
+/// The paper's case with three velocities and its step, dx/4.2. f = M(1) but for one hole.
+const HOLE: &str = "cells = 3; speed = 2.1; spread = 0.1; dx = 0.1; cfl = 0.5238; k = [1, 0, 1]";
 
-pub(in crate::schemes::models::relaxation) fn of(method: Method, velocities: usize) -> Vec<Claim> {
-    let on = |method: Method, check: fn(Kinetic, &mut Draw) -> Trial| {
-        move |draw: &mut Draw| match Sample::new(draw, method, velocities).monotone(draw) {
-            Some(kinetic) => check(kinetic, draw),
-            None => Ok(Check::rejected()),
-        }
-    };
-    let any = |check: fn(Kinetic, &mut Draw) -> Trial| {
-        move |draw: &mut Draw| check(Sample::new(draw, method, velocities).stable(draw), draw)
-    };
-    let (entropy, bounds) =
-        ("the sum of |f_i - M_i(k)| is dissipated in each cell", "the box M_i(0) <= f_i <= M_i(1) is kept");
-    let monotone =
-        |statement| format!("{statement}, up to the Courant number at which the step stops being monotone");
-    let mut claims = match method {
-        Method::SteadyAsymptotic { .. } => Vec::new(),
-        _ => vec![
-            Claim::proved(Entropy, &monotone(entropy), on(method, Kinetic::entropy)),
-            Claim::proved(Positivity, &monotone(bounds), on(method, Kinetic::invariant_box)),
-            Claim::proved(
-                Contraction,
-                &monotone("the L1 distance between two distributions does not grow"),
-                on(method, Kinetic::contraction),
-            ),
-        ],
-    };
-    let printed = |statement| format!("{statement}, under the conditions of the paper's proposition 5.1");
-    claims.extend(match (method, velocities) {
-        (Method::TimeAsymptotic, 3) => vec![
-            Claim::fails(
-                Entropy,
-                &printed(entropy),
-                &format!("{HOLE}; level = 1"),
-                on(method, Kinetic::entropy),
-            ),
-            Claim::fails(Positivity, &printed(bounds), HOLE, on(method, Kinetic::invariant_box)),
-        ],
-        (Method::UpwindSource { .. }, 3) => vec![Claim::fails(
-            Positivity,
-            &format!("{bounds}, with the source at rest averaged as the paper prints it"),
-            "cells = 3; speed = 2.1; spread = 0.1; dx = 0.1; cfl = 0.5; k = [0, 0, 0, 0, 0.2, 0]",
-            on(Method::UpwindSource { averaged: true }, Kinetic::invariant_box),
-        )],
-        (Method::SteadyAsymptotic { .. }, _) => {
-            vec![Claim::fails(
-                Positivity,
-                &format!("{bounds}, for a short step"),
-                "cells = 3; cfl = 0.1; k = [1, 0, 1]",
-                any(Kinetic::invariant_box),
-            )]
-        }
-        _ => Vec::new(),
-    });
-    if velocities == 2 {
-        let roe = matches!(method, Method::UpwindSource { .. });
+pub(in crate::schemes::models::relaxation) fn of(method: Method, two: bool) -> Vec<Claim> {
+    let cases = Cases::new(move |draw| cases::any(draw, method, two));
+    let mut claims = monotone_claims(&cases, method, two);
+    let uniform = cases.each_step(WellBalanced, "the state is kept", &[Bgk::UNIFORM], monotone::steady);
+    let spreads = "for a linear f, long waves spread at their true rate, to second order in dx";
+    claims.extend([
+        uniform.proved_in("bgk.md#steady-states"),
+        cases.each_step(Conservation, MASS, &[], monotone::mass).proved_in("bgk.md#conservation"),
+        Claim::observed(Other("long-time"), spreads, move |draw| diffusivity(draw, method, two))
+            .proved_in("bgk.md#the-diffusivity")
+            .unless((method != Method::TimeAsymptotic).then_some("speed = 2.05; cfl = 0.5"))
+            .slow(),
+        cases
+            .trial(Asymptotic, "f tends to equilibrium with eps, at a fixed dt", &[], stiff_limit)
+            .refuted_by("cells = 3; cfl = 0.5; k = [1, 0]"),
+    ]);
+    if two {
+        let square = "the sum of u^2 + z^2 does not grow, with the settings of the paper's linear case";
+        let square = Claim::observed(Entropy, square, move |draw| linear_entropy(draw, method));
+        let is_roe = matches!(method, Method::UpwindSource { .. });
         claims.extend([
-            Claim::observed(
-                Entropy,
-                "the sum of u^2 + z^2 does not grow, with the settings of the paper's linear case",
-                move |draw| linear_entropy(draw, method),
-            ),
-            Claim::proved(WellBalanced, "the steady states of the trapezoidal rule are kept", move |draw| {
-                chain(draw, method)
-            })
-            .unless((!roe).then_some("cells = 4; dx = 0.1; first = 0.3")),
+            if matches!(method, Method::SteadyAsymptotic { .. }) { square.headline() } else { square },
+            cases
+                .each_step(WellBalanced, "the state is kept", &[TRAPEZOID], monotone::steady)
+                .proved_in("bgk.md#steady-states")
+                .unless((!is_roe).then_some("cells = 4; dx = 0.1; first = 0.3"))
+                .headline(),
         ]);
     }
-    claims.extend([
-        Claim::proved(WellBalanced, "uniform equilibria are kept", any(Kinetic::constant)),
-        Claim::proved(Conservation, "the integral of u is constant", any(Kinetic::mass)),
-        Claim::proved(
-            Other("long-time"),
-            "small waves spread at their true rate to second order in dx, so the error decays like 1/t",
-            move |draw| diffusivity(draw, method, velocities),
-        )
-        .unless((method != Method::TimeAsymptotic).then_some("cfl = 0.5"))
-        .slow(),
-        Claim::fails(
-            Asymptotic,
-            "at a fixed step, f tends to equilibrium with eps",
-            "cells = 3; k = [1, 0]",
-            move |draw| stiff_limit(draw, method, velocities),
-        ),
-    ]);
     claims
 }
 
-/// The fluxes u - u^2 and its mirror image, whose speeds on [0, 1] are at most 1, and then the flux u.
-static FLUXES: LazyLock<[Flux; 3]> = LazyLock::new(|| {
-    [(1.0, 1.0), (-1.0, 1.0), (1.0, 0.0)].map(|(a, b): (f64, f64)| {
-        Flux::new(
-            ScalarFunction::new(move |u| a * (u - b * u * u), move |u| a * (1.0 - 2.0 * b * u)),
-            [0.0, 1.0],
-        )
-    })
-});
-
-#[derive(Clone)]
-struct Sample {
-    method: Method,
-    equilibria: Equilibria,
-    cells: usize,
-    dx: f64,
-    eps: f64,
+fn monotone_claims(cases: &Cases<Bgk>, method: Method, two: bool) -> Vec<Claim> {
+    let enclosed = [Bgk::ENCLOSED];
+    if matches!(method, Method::SteadyAsymptotic { .. }) {
+        let bounds = cases.each_step(
+            Positivity,
+            &format!("{BOUNDS}, for a short step"),
+            &enclosed,
+            monotone::invariant_box,
+        );
+        return vec![bounds.refuted_by("cells = 3; speed = 2.05; cfl = 0.1; k = [1, 0, 1]")];
+    }
+    let (ordered, section) = ([Hypothesis::COURANT_LIMIT, Bgk::ENCLOSED, MONOTONE], "bgk.md#monotonicity");
+    let mut claims = vec![
+        cases.each_step(Entropy, ENTROPY, &ordered, monotone::entropy).proved_in(section).headline(),
+        cases.each_step(Positivity, BOUNDS, &ordered, monotone::invariant_box).proved_in(section).headline(),
+        cases.each_step(Contraction, CONTRACTION, &ordered, monotone::contraction).proved_in(section),
+    ];
+    let printed = |conclusion| format!("{conclusion}, under the conditions of the paper's proposition 5.1");
+    match method {
+        Method::TimeAsymptotic if !two => claims.extend([
+            cases
+                .each_step(Entropy, &printed(ENTROPY), &enclosed, monotone::entropy)
+                .refuted_by(&format!("{HOLE}; level = 1")),
+            cases
+                .each_step(Positivity, &printed(BOUNDS), &enclosed, monotone::invariant_box)
+                .refuted_by(HOLE),
+        ]),
+        Method::UpwindSource { .. } if !two => {
+            let conclusion = format!("{BOUNDS}, with the source at rest averaged as the paper prints it");
+            let data = "cells = 3; speed = 2.1; spread = 0.1; dx = 0.1; cfl = 0.2; k = [0, 0, 0, 0, 0.2, 0]";
+            claims.push(cases.trial(Positivity, &conclusion, &ordered, averaged_source).refuted_by(data));
+        }
+        _ => {}
+    }
+    claims
 }
 
-impl Sample {
-    fn new(draw: &mut Draw, method: Method, velocities: usize) -> Self {
-        let flux = draw.count("flux", 0..=1);
-        Self::with_flux(draw, method, velocities, flux)
-    }
+fn averaged_source(mut scheme: Bgk, start: Start, draw: &mut Draw) -> Trial {
+    scheme.stencil.method = Method::UpwindSource { averaged: true };
+    let step = start.take(&mut scheme)?;
+    monotone::invariant_box(Taken { scheme: &mut scheme, start: &start, step: &step, draw })
+}
 
-    fn with_flux(draw: &mut Draw, method: Method, velocities: usize, flux: usize) -> Self {
-        let (flux, speed) = (FLUXES[flux].clone(), draw.real("speed", 2.05..=5.0));
-        let equilibria = match velocities {
-            2 => Equilibria::two(flux, speed),
-            _ => Equilibria::three(flux, speed, draw.real("spread", 0.05..=0.4), 0.0),
-        };
-        let method = match method {
-            Method::SteadyAsymptotic { .. } => Method::SteadyAsymptotic { correction: 1.0 / speed },
-            _ => method,
-        };
-        Self {
-            method,
-            equilibria,
-            cells: draw.count("cells", 3..=10),
-            dx: draw.magnitude("dx", 0.01..=1.0),
-            eps: 1.0,
-        }
-    }
-
-    /// The scheme at Courant number 1, and the number up to which it is monotone.
-    fn kinetic(&self) -> (Kinetic, Option<f64>) {
-        let (line, range) = (Line::uniform(0.0, self.dx * self.cells as f64, self.cells), [0.0, 1.0]);
-        let system = System {
-            line,
-            ends: Ends::PERIODIC,
-            equilibria: self.equilibria.clone(),
-            eps: self.eps,
-            background: 0.0,
-            range,
-        };
-        let mut scheme = system.scheme(self.method);
-        let (dt, limit) = (unit_step(&mut scheme, &[]), scheme.monotone_limit);
-        (
-            Kinetic {
-                scheme: Box::new(scheme),
-                in_moments: false,
-                equilibria: self.equilibria.clone(),
-                cells: self.cells,
-                range,
-                dt,
-            },
-            limit,
-        )
-    }
-
-    fn with_dt(&self, dt: f64) -> Kinetic {
-        Kinetic { dt, ..self.kinetic().0 }
-    }
-
-    fn monotone(&self, draw: &mut Draw) -> Option<Kinetic> {
-        let (kinetic, limit) = self.kinetic();
-        Some(Kinetic { dt: kinetic.dt * limit? * draw.magnitude("cfl", 0.05..=1.0), ..kinetic })
-    }
-
-    fn stable(&self, draw: &mut Draw) -> Kinetic {
-        let kinetic = self.kinetic().0;
-        Kinetic { dt: kinetic.dt * draw.magnitude("cfl", 0.05..=1.0), ..kinetic }
-    }
+fn periodic(method: Method, equilibria: Equilibria, cells: usize, dx: f64, eps: f64) -> Bgk {
+    let line = Line::uniform(0.0, dx * cells as f64, cells);
+    System { line, ends: Ends::PERIODIC, equilibria, eps, background: 0.0, range: [0.0, 1.0] }.scheme(method)
 }
 
 /// alpha = 1, beta = 5, dx = 0.1 and dt = dx/4.
@@ -196,49 +102,37 @@ fn linear_entropy(draw: &mut Draw, method: Method) -> Trial {
         }
         _ => method,
     };
-    let sample = Sample {
-        method,
-        equilibria: Equilibria::two(FLUXES[2].clone(), speed),
-        cells: draw.count("cells", 2..=16),
-        dx: 0.1,
-        eps: 0.2,
-    };
-    Kinetic { range: [-1.0, 1.0], ..sample.with_dt(0.025) }.quadratic_entropy(draw)
+    let (equilibria, cells) = (Equilibria::two(FLUXES[LINEAR].clone(), speed), draw.count("cells", 2..=16));
+    let start = &Start::new(equilibria.draw(draw, "k", cells, [-1.0, 1.0]), 0.025);
+    let scheme = &mut periodic(method, equilibria, cells, 0.1, 0.2);
+    let step = &start.take(scheme)?;
+    monotone::quadratic_entropy(Taken { scheme, start, step, draw })
 }
 
-fn chain(draw: &mut Draw, method: Method) -> Trial {
-    let sample = Sample::new(draw, method, 2);
-    let flux = &sample.equilibria.flux;
-    sample
-        .stable(draw)
-        .keeps_chain(draw, sample.dx, |left, right| 0.5 * (flux.value(left) + flux.value(right)))
-}
-
-/// A long wave on a linear flux decays at the rate (P - a^2) k^2. A quarter of the dx must leave less than an eighth
-/// of the error in that rate.
-fn diffusivity(draw: &mut Draw, method: Method, velocities: usize) -> Trial {
+/// A long wave on the flux u decays at the rate (P - 1) k^2. A quarter of the dx must leave less than an eighth of
+/// the error in that rate.
+fn diffusivity(draw: &mut Draw, method: Method, two: bool) -> Trial {
     const WAVENUMBER: f64 = 1e-3;
-    let sample = Sample::with_flux(draw, method, velocities, 2);
-    let (equilibria, speed) = (&sample.equilibria, sample.equilibria.fastest());
-    let exact =
-        equilibria.velocities.iter().enumerate().map(|(i, l)| l * l * equilibria.slope(i, 0.0)).sum::<f64>()
-            - 1.0;
-    let ratio = draw.magnitude("cfl", 0.2..=0.9) / speed;
+    let equilibria = any_equilibria(draw, two, &FLUXES[LINEAR], 0.0);
+    if method == Method::TimeAsymptotic && equilibria.is_resonant(0.0) {
+        return Ok(Check::rejected());
+    }
+    let ratio = draw.magnitude("cfl", 0.2..=0.9) / equilibria.fastest();
     let [coarse, fine] = [0.08, 0.02].map(|dx| {
-        let growth = Sample { dx, ..sample.clone() }.with_dt(ratio * dx).growth(WAVENUMBER * dx);
-        growth.map(|growth| (-growth / (ratio * dx * WAVENUMBER.powi(2) * exact) - 1.0).abs())
+        let mut scheme = periodic(method, equilibria.clone(), 3, dx, 1.0);
+        let exact = ratio * dx * WAVENUMBER.powi(2) * (scheme.stencil.pressure() - 1.0);
+        monotone::growth(&mut scheme, ratio * dx, WAVENUMBER * dx).map(|growth| (-growth / exact - 1.0).abs())
     });
     // The floor allows for the wave's finite length.
     Ok(Check::at_most("the error of the diffusivity", fine?, coarse? / 8.0 + 1e-4))
 }
 
-fn stiff_limit(draw: &mut Draw, method: Method, velocities: usize) -> Trial {
-    let sample = Sample::new(draw, method, velocities);
-    let (kinetic, equilibria) = (sample.stable(draw), &sample.equilibria);
-    let state = kinetic.draw(draw, "k");
-    Check::tends_to(&vec![1.0; sample.cells], |eps| {
-        let [u, v] =
-            equilibria.moments(Sample { eps, ..sample.clone() }.with_dt(kinetic.dt).step(&state)?.after());
-        Ok(u.iter().zip(v).map(|(&u, v)| 1.0 + v - equilibria.flux.value(u)).collect())
+fn stiff_limit(scheme: Bgk, start: Start, _: &mut Draw) -> Trial {
+    Check::tends_to(&vec![1.0; scheme.line().cells()], |eps| {
+        let mut scheme = scheme.clone();
+        scheme.stencil.dx /= eps;
+        let step = start.take(&mut scheme)?;
+        let [u, v] = scheme.equilibria().moments(step.after());
+        Ok(u.iter().zip(v).map(|(&u, v)| 1.0 + v - scheme.equilibria().flux.value(u)).collect())
     })
 }

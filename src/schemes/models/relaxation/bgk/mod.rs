@@ -1,6 +1,7 @@
 //! Discrete BGK systems for a scalar law, with schemes that are accurate for long times. With two velocities the
 //! system is Jin and Xin's, and that model runs the same schemes.
 
+mod cases;
 pub(super) mod claims;
 mod scheme;
 mod stencil;
@@ -12,22 +13,33 @@ use stencil::Stencil;
 use super::equilibria::{self, Equilibria, samples};
 use crate::schemes::case::{Key, Reader};
 use crate::schemes::fv::flux::{self, Flux};
-use crate::schemes::fv::functional::extent;
+use crate::schemes::fv::functional::{extent, max_norm};
 use crate::schemes::fv::{Ends, Line, ScalarFunction, brief};
-use crate::schemes::models::{Model, Scheme, Setup};
+use crate::schemes::models::{Member, Model, Scheme, Setup};
 use crate::trusted::input::InputError;
 
 pub(super) const SOURCE: &str = "Aregba-Driollet, Briani and Natalini, Time asymptotic high order schemes for dissipative BGK hyperbolic systems, preprint";
 
 /// The schemes for any number of velocities.
-pub(super) const SCHEMES: [(&str, &str, Method); 3] = [
-    (
-        "time-asymptotic",
-        "corrected so that the error decays faster than the solution",
-        Method::TimeAsymptotic,
-    ),
-    ("upwind", "a baseline: upwind transport and a pointwise source", Method::Upwind),
-    ("upwind-source", "a baseline: Roe's upwinding of the source", Method::UpwindSource { averaged: false }),
+pub(super) const SCHEMES: [Member<Method>; 3] = [
+    Member {
+        name: "time-asymptotic",
+        summary: "corrected so that the error decays faster than the solution",
+        use_for: "waves that drift and spread for a long time, with dx below speed times eps",
+        method: Method::TimeAsymptotic,
+    },
+    Member {
+        name: "upwind",
+        summary: "a baseline: upwind transport and a pointwise source",
+        use_for: "short times with a resolved eps; it is monotone on the widest data",
+        method: Method::Upwind,
+    },
+    Member {
+        name: "upwind-source",
+        summary: "a baseline: Roe's upwinding of the source",
+        use_for: "steady states, and long times without a drift, with a resolved eps",
+        method: Method::UpwindSource { averaged: false },
+    },
 ];
 
 pub(in crate::schemes::models) fn model() -> Model {
@@ -35,7 +47,7 @@ pub(in crate::schemes::models) fn model() -> Model {
         name: "bgk",
         summary: "a scalar law relaxed to three or more velocities, over long times",
         template: include_str!("template.toml"),
-        schemes: Scheme::family(SOURCE, |method| claims::of(method, 3), read, &SCHEMES),
+        schemes: Scheme::family(SOURCE, |method| claims::of(method, false), read, &SCHEMES),
     }
 }
 
@@ -65,10 +77,9 @@ impl System {
     ) -> Result<Setup, InputError> {
         let mut scheme = self.scheme(method);
         scheme.shows_distribution = shows_distribution;
-        let Stencil { equilibria, drift, .. } = &scheme.stencil;
+        let Stencil { equilibria, drift, background, .. } = &scheme.stencil;
         if method == Method::TimeAsymptotic {
-            let is_near = |l: &f64| drift.is_nan() || (l - drift).abs() <= 1e-3 * equilibria.fastest();
-            if equilibria.velocities.iter().any(is_near) {
+            if equilibria.is_resonant(*background) {
                 let message = format!(
                     "this scheme is singular where f'(background), here {}, is near a velocity",
                     brief(*drift)
@@ -82,8 +93,8 @@ impl System {
                 case.warn("f'(background) is 0, where `upwind-source` is the more accurate scheme");
             }
         }
-        if scheme.monotone_limit.is_none() {
-            case.warn("the scheme is not monotone on these data, however short its step: its entropy and bounds are not assured");
+        if matches!(method, Method::SteadyAsymptotic { .. }) && scheme.monotone_limit.is_none() {
+            case.warn("the scheme is not monotone, however short its step, so u can leave its bounds; `upwind-source` is");
         }
         Ok(Setup::new(scheme, state))
     }
@@ -114,7 +125,6 @@ fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
             Equilibria::three(flux, case.parameter("speed").positive()?, spread, background)
         }
     };
-    equilibria.warn_unless_monotone(case, range);
     let state = match parts {
         Some(parts) => parts.concat(),
         None => equilibria.distributions(&u, &equilibria::read_v(case, &line, &u, &equilibria.flux)?),
@@ -140,12 +150,16 @@ fn read_maxwellians(
     if maxwellians.len() != velocities.len() {
         return Err(key.error(format!("give one formula for each of the {} velocities", velocities.len())));
     }
+    let fastest = max_norm(&velocities);
     for u in samples(range) {
         for (power, what, expected) in
             [(0, "add up to u", u), (1, "have the flux as their first moment", flux.value(u))]
         {
             let terms = || velocities.iter().zip(&maxwellians).map(|(l, m)| l.powi(power) * m.value(u));
-            let (sum, size) = (terms().sum::<f64>(), terms().map(f64::abs).sum::<f64>() + flux::width(range));
+            let (sum, size) = (
+                terms().sum::<f64>(),
+                terms().map(f64::abs).sum::<f64>() + flux::width(range) * fastest.powi(power),
+            );
             if !sum.is_finite() || (sum - expected).abs() > 1e-12 * size {
                 let [u, sum, expected] = [u, sum, expected].map(brief);
                 return Err(key.error(format!(

@@ -4,6 +4,8 @@ use super::stencil::{Method, Stencil, Weights};
 use crate::schemes::fv::flux::{self, Turn};
 use crate::schemes::fv::{Diagnostics, End, Ends, Evolution, Failure, Line, Solution};
 use crate::schemes::models::relaxation::equilibria::samples;
+use crate::schemes::models::relaxation::{Equilibria, KineticForm};
+use crate::schemes::property::Start;
 use crate::trusted::expr::Scratch;
 
 /// The state is the cells of each velocity in turn.
@@ -11,7 +13,7 @@ use crate::trusted::expr::Scratch;
 pub(super) struct Bgk {
     line: Line,
     /// A given end has u, and may have v.
-    ends: Ends,
+    pub ends: Ends,
     pub stencil: Stencil,
     /// Where the turns of phi are looked for: the range of the data, and as much again on each side.
     search: Vec<f64>,
@@ -55,7 +57,6 @@ impl Bgk {
 
     fn pad(&mut self, state: &[f64], time: f64) {
         let (cells, equilibria) = (self.line.cells(), &self.stencil.equilibria);
-        self.u.fill(0.0);
         for (i, (padded, f)) in
             self.padded.chunks_exact_mut(cells + 2).zip(state.chunks_exact(cells)).enumerate()
         {
@@ -69,9 +70,25 @@ impl Bgk {
                     );
                 }
             }
-            self.u.iter_mut().zip(padded).for_each(|(u, f)| *u += *f);
         }
-        equilibria.flux.values(&self.u, &mut self.flux, &mut self.scratch);
+        self.sum_velocities();
+    }
+
+    /// Finds u and f(u) from the padded state.
+    fn sum_velocities(&mut self) {
+        self.u.fill(0.0);
+        for padded in self.padded.chunks_exact(self.line.cells() + 2) {
+            self.u.iter_mut().zip(padded).for_each(|(u, f)| *u += f);
+        }
+        self.stencil.equilibria.flux.values(&self.u, &mut self.flux, &mut self.scratch);
+    }
+
+    /// Whether a step of `dt` is monotone over a `range` of u, which must be within that of the search for turns.
+    pub fn is_monotone(&self, range @ [low, high]: [f64; 2], dt: f64) -> bool {
+        let needs_turns = self.stencil.method == Method::TimeAsymptotic
+            && self.stencil.equilibria.velocities.contains(&0.0);
+        let has_turns = self.search[0] <= low && high <= self.search[self.search.len() - 1];
+        (has_turns || !needs_turns) && self.stencil.is_monotone(range, dt / self.line.spacing())
     }
 
     /// Finds M_i in the cells and X_i at the faces, from the padded state.
@@ -165,5 +182,53 @@ impl Evolution for Bgk {
             self.stencil.background,
             self.end_fluxes(state, time),
         )
+    }
+}
+
+impl KineticForm for Bgk {
+    fn equilibria(&self) -> &Equilibria {
+        &self.stencil.equilibria
+    }
+
+    fn line(&self) -> &Line {
+        &self.line
+    }
+
+    fn ends(&self) -> &Ends {
+        &self.ends
+    }
+
+    fn distribution(&self, state: &[f64]) -> Vec<f64> {
+        state.to_vec()
+    }
+
+    fn state(&self, f: &[f64]) -> Vec<f64> {
+        f.to_vec()
+    }
+
+    fn padded(&mut self, start: &Start) -> Vec<f64> {
+        self.pad(&start.state, start.time);
+        self.padded.clone()
+    }
+
+    fn fluxes(&mut self, padded: &[f64], start: &Start) -> Result<Vec<f64>, Failure> {
+        self.padded.copy_from_slice(padded);
+        self.sum_velocities();
+        let mut fluxes = vec![0.0; self.faces.len()];
+        for i in 0..self.stencil.equilibria.count() {
+            self.transport(i, start.dt / self.line.spacing());
+            fluxes.iter_mut().zip(&self.faces).for_each(|(flux, part)| *flux += part);
+        }
+        Ok(fluxes)
+    }
+
+    fn gain(&mut self, start: &Start) -> f64 {
+        let (stencil, ratio) = (&self.stencil, start.dt / self.line.spacing());
+        let fastest = stencil.equilibria.fastest();
+        let sizes = (0..stencil.equilibria.count()).map(|i| {
+            let Weights { c, e, g, w } = stencil.weights(i, ratio);
+            c.abs() + e.abs() * fastest + g.abs() + w.abs()
+        });
+        1.0 + ratio * (fastest + stencil.dx * sizes.fold(0.0, f64::max))
     }
 }

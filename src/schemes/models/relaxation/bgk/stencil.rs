@@ -5,7 +5,6 @@
 //! its source is w (M_i - f_i).
 
 use super::Equilibria;
-use crate::schemes::models::relaxation::equilibria::samples;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::schemes::models::relaxation) enum Method {
@@ -79,16 +78,8 @@ impl Stencil {
     /// The Courant number, at most 1, up to which the step is monotone over a `range` of u. `None` if even short
     /// steps are not.
     pub fn monotone_limit(&self, range: [f64; 2]) -> Option<f64> {
-        let slopes = |i| {
-            samples(range).map(|u| [self.equilibria.slope(i, u), self.equilibria.flux.speed(u)]).collect()
-        };
-        let slopes: Vec<Vec<[f64; 2]>> = (0..self.equilibria.count()).map(slopes).collect();
-        let is_monotone = |number: f64| {
-            slopes
-                .iter()
-                .enumerate()
-                .all(|(i, slopes)| self.is_monotone(i, number * self.courant_ratio(), slopes))
-        };
+        let slopes = self.slopes(range);
+        let is_monotone = |number: f64| self.is_monotone_at(&slopes, number * self.courant_ratio());
         let (mut good, mut bad) = (1e-3, 1.0);
         if !is_monotone(good) {
             return None;
@@ -103,8 +94,29 @@ impl Stencil {
         Some(good)
     }
 
+    /// Whether the step with dt/dx = `ratio` is monotone over a `range` of u.
+    pub fn is_monotone(&self, range: [f64; 2], ratio: f64) -> bool {
+        self.is_monotone_at(&self.slopes(range), ratio)
+    }
+
+    /// For each velocity, M_i' and f' at points of a `range`.
+    fn slopes(&self, range: [f64; 2]) -> Vec<Vec<[f64; 2]>> {
+        let equilibria = &self.equilibria;
+        let slopes = |i| {
+            equilibria
+                .test_points(range)
+                .map(|u| [equilibria.slope(i, u), equilibria.flux.speed(u)])
+                .collect()
+        };
+        (0..equilibria.count()).map(slopes).collect()
+    }
+
+    fn is_monotone_at(&self, slopes: &[Vec<[f64; 2]>], ratio: f64) -> bool {
+        slopes.iter().enumerate().all(|(i, slopes)| self.increases(i, ratio, slopes))
+    }
+
     /// Whether the new f_i increases with every old value, at each of the `slopes` M_i' and f'.
-    fn is_monotone(&self, i: usize, ratio: f64, slopes: &[[f64; 2]]) -> bool {
+    fn increases(&self, i: usize, ratio: f64, slopes: &[[f64; 2]]) -> bool {
         let (Weights { c, e, g, w }, l, dt) =
             (self.weights(i, ratio), self.equilibria.velocities[i], ratio * self.dx);
         slopes.iter().all(|&[share, speed]| {

@@ -1,5 +1,6 @@
 //! Jin and Xin's relaxation of a scalar law, and its relatives with a nonlinear pressure or source.
 
+mod cases;
 mod claims;
 mod scheme;
 mod trials;
@@ -10,36 +11,85 @@ use super::equilibria::{self, Equilibria, samples};
 use super::{PENALISED_SOURCE, bgk};
 use crate::schemes::case::Reader;
 use crate::schemes::fv::{brief, flux};
-use crate::schemes::models::{Model, Scheme, Setup};
+use crate::schemes::models::{Member, Model, Scheme, Setup};
 use crate::trusted::input::InputError;
 
 const SOURCE: &str = "Berthon, Chalons and Turpault, Asymptotic-preserving Godunov-type numerical schemes for hyperbolic \
                       systems with stiff and non-stiff relaxation terms, 2012";
 
+const BERTHON: [Member<Method>; 4] = [
+    Member {
+        name: "godunov",
+        summary: "the source is in the Riemann solver, and the stiff limit is any chosen flux",
+        use_for: "any eps, even one that jumps, and steady states; the first choice",
+        method: Method::Godunov,
+    },
+    Member {
+        name: "godunov-any-pressure",
+        summary: "the same for a nonlinear flux of v",
+        use_for: "a nonlinear `pressure`, at any eps",
+        method: Method::GodunovAnyPressure,
+    },
+    Member {
+        name: "godunov-any-source",
+        summary: "the same for any source too",
+        use_for: "a nonlinear `source` with a chosen limit flux, if eps is large or tiny",
+        method: Method::GodunovAnySource,
+    },
+    Member {
+        name: "splitting",
+        summary: "a baseline: relaxes, then transports",
+        use_for: "a plain reference on a fine mesh",
+        method: Method::Splitting,
+    },
+];
+
+const FILBET: [Member<Method>; 3] = [
+    Member {
+        name: "penalised",
+        summary: "transports, then relaxes any source by a penalised exponential",
+        use_for: "a nonlinear `source`, at any eps",
+        method: Method::Penalised,
+    },
+    Member {
+        name: "explicit",
+        summary: "a baseline: transports, then relaxes by forward Euler",
+        use_for: "slow relaxation: its step shrinks with eps",
+        method: Method::Explicit,
+    },
+    Member {
+        name: "relaxed",
+        summary: "the scheme for the scalar law that is the limit",
+        use_for: "the limit itself: it ignores eps",
+        method: Method::Relaxed,
+    },
+];
+
+const GOSSE_TOSCANI: Member<Method> = Member {
+    name: "gosse-toscani",
+    summary: "a baseline: well-balanced, for a flux of 0",
+    use_for: "the telegraph equation, whose steady states it keeps exactly",
+    method: Method::GosseToscani,
+};
+
+const STEADY_ASYMPTOTIC: Member<bgk::Method> = Member {
+    name: "steady-asymptotic",
+    summary: "a baseline: corrected to second order on steady states",
+    use_for: "comparison only: it keeps no bounds",
+    method: bgk::Method::SteadyAsymptotic { correction: 1.0 },
+};
+
 pub(in crate::schemes::models) fn model() -> Model {
-    let berthon = [
-        (
-            "godunov",
-            "the source is in the Riemann solver, and the stiff limit is any chosen flux",
-            Method::Godunov,
-        ),
-        ("godunov-any-pressure", "the same for a nonlinear flux of v", Method::GodunovAnyPressure),
-        ("godunov-any-source", "the same for any source too", Method::GodunovAnySource),
-        ("splitting", "a baseline: relaxes, then transports", Method::Splitting),
-    ];
-    let filbet = [
-        ("penalised", "transports, then relaxes any source by a penalised exponential", Method::Penalised),
-        ("explicit", "a baseline: transports, then relaxes by forward Euler", Method::Explicit),
-        ("relaxed", "the scheme for the scalar law that is the limit", Method::Relaxed),
-    ];
-    let aregba = [("gosse-toscani", "a baseline: well-balanced, for a flux of 0", Method::GosseToscani)];
-    let papers = [(SOURCE, &berthon[..]), (PENALISED_SOURCE, &filbet), (bgk::SOURCE, &aregba)];
+    let papers = [(SOURCE, &BERTHON[..]), (PENALISED_SOURCE, &FILBET), (bgk::SOURCE, &[GOSSE_TOSCANI])];
     let in_moments = |(source, schemes)| Scheme::family(source, claims::of, read_in_moments, schemes);
     let mut schemes: Vec<Scheme> = papers.into_iter().flat_map(in_moments).collect();
-    let steady = bgk::Method::SteadyAsymptotic { correction: 1.0 };
-    let steady = ("steady-asymptotic", "a baseline: corrected to second order on steady states", steady);
-    let kinetic = [&bgk::SCHEMES[..], &[steady]].concat();
-    schemes.extend(Scheme::family(bgk::SOURCE, |method| bgk::claims::of(method, 2), read_kinetic, &kinetic));
+    let kinetic = [&bgk::SCHEMES[..], &[STEADY_ASYMPTOTIC]].concat();
+    schemes.extend(Scheme::family(
+        bgk::SOURCE,
+        |method| bgk::claims::of(method, true),
+        read_kinetic,
+        &kinetic,
+    ));
     Model {
         name: "jin-xin",
         summary: "a scalar law relaxed to two equations, for any stiffness and over long times",
@@ -70,6 +120,7 @@ impl Data {
         let function = |name| case.parameter(name).optional(|key| key.function(&["u", "v"]));
         let positive_or =
             |name, default| case.parameter(name).given().map_or(Ok(default), |key| key.positive());
+        let length = positive_or("length_scale", line.spacing() * line.cells() as f64)?;
         let problem = Problem {
             method,
             eps: case.parameter("eps").or("1").profile(&["x", "t", "u"])?.non_negative(),
@@ -78,6 +129,7 @@ impl Data {
             limit_flux: case.parameter("limit_flux").or("rusanov").choice(&LimitFlux::ALL)?,
             lipschitz: positive_or("lipschitz", speed * speed)?,
             delta: positive_or("delta", 1.0)?,
+            scales: [length, positive_or("time_scale", length / speed)?],
             beta: positive_or("beta", 1.0)?,
             background: case.parameter("background").or("0").number()?,
             equilibria: Equilibria::two(flux, speed),
@@ -90,7 +142,6 @@ impl Data {
                 .error("the flux is not finite at `background`")
                 .with_help("set that to a typical value of u".to_owned()));
         }
-        problem.equilibria.warn_unless_monotone(case, range);
         Ok(Self { problem, u, v, range, correction: positive_or("correction", 1.0 / speed)? })
     }
 }
@@ -144,19 +195,14 @@ fn read_in_moments(case: &Reader, method: Method) -> Result<Setup, InputError> {
     }
     check_source(case, &problem, &u, &v, range)?;
 
-    if problem.pressure.is_some() && method != Method::Relaxed {
-        case.warn("with a `pressure`, no entropy or invariant region is known; `speed` must bound the speeds of the system");
-    }
-    let takes_flux = method.is_godunov() || method == Method::Relaxed;
-    if takes_flux && matches!(problem.limit_flux, LimitFlux::LaxWendroff | LimitFlux::Centred) {
-        case.warn("this `limit_flux` is not monotone, so u can leave its bounds");
-    } else if !takes_flux && method != Method::GosseToscani && problem.limit_flux != LimitFlux::Rusanov {
+    let takes_flux = method.is_godunov() || matches!(method, Method::Relaxed | Method::GosseToscani);
+    if !takes_flux && problem.limit_flux != LimitFlux::Rusanov {
         case.warn("this scheme ignores `limit_flux`");
     }
     Ok(Setup::new(JinXin::new(problem), [u, v].concat()))
 }
 
-/// The source must vanish at v = f(u), and should draw v there at a rate of at most beta.
+/// The source must vanish at v = f(u), and should draw v there.
 fn check_source(
     case: &Reader,
     problem: &Problem,
@@ -164,12 +210,7 @@ fn check_source(
     v: &[f64],
     range: [f64; 2],
 ) -> Result<(), InputError> {
-    let Some(source) = &problem.source else {
-        if problem.method == Method::Penalised && problem.beta < 1.0 {
-            case.warn("`beta` is below 1, the rate of the source, so u can leave its bounds");
-        }
-        return Ok(());
-    };
+    let Some(source) = &problem.source else { return Ok(()) };
     let (slope, equilibrium) = (source.derivative(1), |u: f64| [u, problem.equilibria.flux.value(u)]);
     for state in samples(range).map(equilibrium) {
         let size =
@@ -181,18 +222,9 @@ fn check_source(
                 .error(format!("the source must vanish where v is the flux, but is {value} at u = {u}")));
         }
     }
-    let states = || u.iter().zip(v).flat_map(|(&u, &v)| [[u, v], equilibrium(u)]);
-    let fastest = states().map(|state| -slope.at(&state)).fold(0.0, f64::max);
-    if states().any(|state| slope.at(&state) > 0.0) {
+    let mut states = u.iter().zip(v).flat_map(|(&u, &v)| [[u, v], equilibrium(u)]);
+    if states.any(|state| slope.at(&state) > 0.0) {
         case.warn("the source drives v away from equilibrium, so a small eps will blow up");
-    } else if fastest > problem.beta * (1.0 + 1e-12)
-        && !problem.method.is_godunov()
-        && problem.method != Method::Relaxed
-    {
-        case.warn(format!(
-            "`beta` is below {}, the rate of the source, so u can leave its bounds",
-            brief(fastest)
-        ));
     }
     Ok(())
 }

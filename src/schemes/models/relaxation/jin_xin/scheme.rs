@@ -2,7 +2,8 @@
 
 use crate::schemes::fv::flux;
 use crate::schemes::fv::{Diagnostics, Ends, Evolution, Failure, Line, Profile, Solution};
-use crate::schemes::models::relaxation::{Equilibria, decay, penalised_weights};
+use crate::schemes::models::relaxation::{Equilibria, KineticForm, decay, penalised_weights};
+use crate::schemes::property::Start;
 use crate::trusted::expr::{Function, Scratch};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -67,6 +68,8 @@ pub(super) struct Problem {
     pub lipschitz: f64,
     /// The exponent with which a general source is blended in.
     pub delta: f64,
+    /// The length and the time in which that blend measures dx and eps.
+    pub scales: [f64; 2],
     /// A bound on the slope of -S in v.
     pub beta: f64,
     /// The level of the history's entropy.
@@ -91,7 +94,7 @@ struct Face {
 }
 
 impl Problem {
-    fn speed(&self) -> f64 {
+    pub fn speed(&self) -> f64 {
         self.equilibria.velocities[1]
     }
 
@@ -101,7 +104,7 @@ impl Problem {
     }
 
     #[inline(always)]
-    fn source_at(&self, u: f64, v: f64, f: f64) -> f64 {
+    pub fn source_at(&self, u: f64, v: f64, f: f64) -> f64 {
         self.source.as_ref().map_or(f - v, |source| source.at(&[u, v]))
     }
 
@@ -114,6 +117,22 @@ impl Problem {
                 .in_cell(cell.min(self.line.cells() - 1))
         };
         if eps >= 0.0 { Ok(eps.abs()) } else { Err(failure()) }
+    }
+
+    /// eps at a face, between two values of u. The two ends of a periodic mesh are one face.
+    #[inline(always)]
+    pub fn eps_at_face(&self, face: usize, time: f64, [left, right]: [f64; 2]) -> Result<f64, Failure> {
+        let seam = face == self.line.cells() && self.ends.is_periodic();
+        self.eps_at(self.line.faces()[if seam { 0 } else { face }], time, 0.5 * (left + right), face)
+    }
+
+    /// The weights, in the source of `godunov-any-source`, of psi less the upwind flux and of the sum of S on both sides.
+    #[inline(always)]
+    pub fn blend(&self, eps: f64) -> [f64; 2] {
+        let ([length, duration], dx, k) = (self.scales, self.line.spacing(), self.lipschitz);
+        let (h, stiffness) = (dx / length, duration / eps);
+        let power = if self.delta == 1.0 { stiffness } else { stiffness.powf(self.delta) };
+        [2.0 * k * h / (2.0 * k * eps + self.speed() * dx * h), 1.0 / (2.0 * eps + h * duration * power)]
     }
 
     /// psi between two values of u, whose fluxes are `f`. `ratio` is dt/dx.
@@ -136,21 +155,14 @@ impl Problem {
         let upwind = 0.5 * (left.v + right.v - a * (right.u - left.u));
         let v = 0.5 * (left.g + right.g - a * (right.v - left.v));
         let psi = || self.psi([left.u, right.u], [left.f, right.f], ratio);
-        let eps = || {
-            let seam = face == self.line.cells() && self.ends.is_periodic();
-            self.eps_at(self.line.faces()[if seam { 0 } else { face }], time, 0.5 * (left.u + right.u), face)
-        };
+        let eps = || self.eps_at_face(face, time, [left.u, right.u]);
         let source = match self.method {
             Method::Splitting | Method::Penalised | Method::Explicit => 0.0,
             Method::Relaxed => return Ok(Face { u: psi(), v, source: 0.0 }),
             Method::GodunovAnySource => {
-                let (eps, both) = (
-                    eps()?,
-                    self.source_at(left.u, left.v, left.f) + self.source_at(right.u, right.v, right.f),
-                );
-                let power = if self.delta == 1.0 { eps } else { eps.powf(self.delta) };
-                2.0 * k * dx * (psi() - upwind) / (2.0 * k * eps + a * dx * dx)
-                    + both / (2.0 * eps + dx / power)
+                let [of_flux, of_source] = self.blend(eps()?);
+                let both = self.source_at(left.u, left.v, left.f) + self.source_at(right.u, right.v, right.f);
+                of_flux * (psi() - upwind) + of_source * both
             }
             _ => 2.0 * k * (psi() - upwind) / (2.0 * k * eps()? + a * dx),
         };
@@ -189,7 +201,7 @@ impl Problem {
 
 /// The state is u, then v.
 pub(super) struct JinXin {
-    problem: Problem,
+    pub problem: Problem,
     /// u, v and f(u), with a ghost at each end.
     padded: [Vec<f64>; 3],
     scratch: Scratch,
@@ -203,16 +215,26 @@ impl JinXin {
             scratch: Scratch::default(),
         }
     }
-}
 
-impl Evolution for JinXin {
-    fn step(&mut self, old: &[f64], new: &mut [f64], time: f64, dt: f64) -> Result<(), Failure> {
+    fn pad(&mut self, state: &[f64], time: f64) {
+        for (field, values) in state.chunks_exact(self.problem.line.cells()).enumerate() {
+            self.problem.ends.pad(field, values, 1.0, time, &mut self.padded[field]);
+        }
+    }
+
+    /// Steps from the padded state, and shows `each_flux` of u.
+    #[inline(always)]
+    fn advance(
+        &mut self,
+        new: &mut [f64],
+        time: f64,
+        dt: f64,
+        mut each_flux: impl FnMut(f64),
+    ) -> Result<(), Failure> {
         let (problem, [u, v, f]) = (&self.problem, &mut self.padded);
         let (cells, ratio, flux) =
             (problem.line.cells(), dt / problem.line.spacing(), &problem.equilibria.flux);
         let relaxes_last = matches!(problem.method, Method::Penalised | Method::Explicit | Method::Relaxed);
-        problem.ends.pad(0, &old[..cells], 1.0, time, u);
-        problem.ends.pad(1, &old[cells..], 1.0, time, v);
         if !matches!(problem.method, Method::Penalised | Method::Explicit) {
             flux.values(u, f, &mut self.scratch);
         }
@@ -225,6 +247,7 @@ impl Evolution for JinXin {
         for face in 0..=cells {
             let right = problem.side(u[face + 1], v[face + 1], f[face + 1]);
             let ahead = problem.face(face, [left, right], time, ratio)?;
+            each_flux(ahead.u);
             if let Some(cell) = face.checked_sub(1) {
                 new_u[cell] = left.u - ratio * (ahead.u - behind.u);
                 new_v[cell] =
@@ -238,6 +261,13 @@ impl Evolution for JinXin {
             problem.relax(new_u, new_v, f, time, dt)?;
         }
         Ok(())
+    }
+}
+
+impl Evolution for JinXin {
+    fn step(&mut self, old: &[f64], new: &mut [f64], time: f64, dt: f64) -> Result<(), Failure> {
+        self.pad(old, time);
+        self.advance(new, time, dt, drop)
     }
 
     /// An explicit source also needs dt beta <= eps.
@@ -282,5 +312,47 @@ impl Evolution for JinXin {
             flux(last + 1, [(u[last], v[last]), (ghost_u[1], ghost_v[1])]),
         ];
         equilibria.diagnostics(line, &equilibria.distributions(u, v), problem.background, fluxes)
+    }
+}
+
+impl KineticForm for JinXin {
+    fn equilibria(&self) -> &Equilibria {
+        &self.problem.equilibria
+    }
+
+    fn line(&self) -> &Line {
+        &self.problem.line
+    }
+
+    fn ends(&self) -> &Ends {
+        &self.problem.ends
+    }
+
+    fn distribution(&self, state: &[f64]) -> Vec<f64> {
+        let (u, v) = state.split_at(state.len() / 2);
+        let wave = |l: f64| u.iter().zip(v).map(move |(u, v)| 0.5 * (u + v / l));
+        self.problem.equilibria.velocities.iter().copied().flat_map(wave).collect()
+    }
+
+    fn state(&self, f: &[f64]) -> Vec<f64> {
+        self.problem.equilibria.moments(f).concat()
+    }
+
+    fn padded(&mut self, start: &Start) -> Vec<f64> {
+        self.pad(&start.state, start.time);
+        self.distribution(&self.padded[..2].concat())
+    }
+
+    fn fluxes(&mut self, padded: &[f64], start: &Start) -> Result<Vec<f64>, Failure> {
+        [self.padded[0], self.padded[1]] = self.problem.equilibria.moments(padded);
+        let mut fluxes = Vec::new();
+        self.advance(&mut start.state.clone(), start.time, start.dt, |flux| fluxes.push(flux))?;
+        Ok(fluxes)
+    }
+
+    /// The Lax-Wendroff flux is quadratic in the step, and a small beta lets the source overshoot.
+    fn gain(&mut self, start: &Start) -> f64 {
+        let unit = self.courant_step(&start.state, start.time).unwrap_or(f64::NAN);
+        (1.0 + start.dt / unit).powi(2) / self.problem.beta.min(1.0)
     }
 }

@@ -1,5 +1,6 @@
 //! Light in a Kerr medium with a finite response time, down to the instantaneous limit.
 
+mod cases;
 mod claims;
 mod response;
 mod scheme;
@@ -8,29 +9,56 @@ use scheme::{KerrDebye, Method};
 
 use crate::schemes::case::Reader;
 use crate::schemes::fv::End;
-use crate::schemes::models::{Model, Scheme, Setup};
+use crate::schemes::models::{Member, Model, Scheme, Setup};
 use crate::trusted::input::InputError;
 
 const SOURCE: &str = "Aregba-Driollet and Berthon, Numerical approximation of Kerr-Debye equations, 2008";
 
+const SCHEMES: [Member<Method>; 6] = [
+    Member {
+        name: "implicit",
+        summary: "Godunov transport, then an implicit response",
+        use_for: "any field and any eps, down to 0; the first choice",
+        method: Method::Implicit,
+    },
+    Member {
+        name: "exact-source",
+        summary: "Godunov transport, then the exact response",
+        use_for: "the same, when the response of chi must be exact in a step",
+        method: Method::ExactSource,
+    },
+    Member {
+        name: "well-balanced",
+        summary: "the response is in the Godunov solver",
+        use_for: "fields up to 1, or a resolved eps, with no nonlinear solve",
+        method: Method::WellBalanced,
+    },
+    Member {
+        name: "well-balanced-relaxation",
+        summary: "the response is in a relaxation solver",
+        use_for: "weak fields, where chi may be smeared",
+        method: Method::Relaxation,
+    },
+    Member {
+        name: "explicit",
+        summary: "a baseline: Godunov transport, then the response to a frozen field",
+        use_for: "comparison, with a resolved eps: its limit is wrong",
+        method: Method::Explicit,
+    },
+    Member {
+        name: "explicit-upwind",
+        summary: "a baseline: the same with the fields of the Riemann solutions",
+        use_for: "comparison, with a resolved eps: its limit is wrong",
+        method: Method::ExplicitUpwind,
+    },
+];
+
 pub(in crate::schemes::models) fn model() -> Model {
-    let schemes = [
-        ("implicit", "Godunov transport, then an implicit response", Method::Implicit),
-        ("exact-source", "Godunov transport, then the exact response", Method::ExactSource),
-        ("well-balanced", "the response is in the Godunov solver", Method::WellBalanced),
-        ("well-balanced-relaxation", "the response is in a relaxation solver", Method::Relaxation),
-        ("explicit", "a baseline: Godunov transport, then the response to a frozen field", Method::Explicit),
-        (
-            "explicit-upwind",
-            "a baseline: the same with the fields of the Riemann solutions",
-            Method::ExplicitUpwind,
-        ),
-    ];
     Model {
         name: "kerr-debye",
         summary: "light in a nonlinear medium with a finite response time",
         template: include_str!("template.toml"),
-        schemes: Scheme::family(SOURCE, claims::of, read, &schemes),
+        schemes: Scheme::family(SOURCE, claims::of, read, &SCHEMES),
     }
 }
 
@@ -53,11 +81,11 @@ fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
     let is_strong = d.iter().zip(&chi).any(|(d, chi)| d.abs() > 2.0_f64.min(1.0 + chi));
     if eps < line.spacing() && is_strong {
         match method {
-            Method::Implicit | Method::ExactSource => {}
+            Method::Implicit | Method::ExactSource | Method::WellBalanced => {}
             Method::Explicit | Method::ExplicitUpwind => {
                 case.warn("with eps below dx and a field above 1, this scheme has the wrong limit; `implicit` has the right one");
             }
-            _ => case.warn("with eps below dx and a field above 1, the energy can grow; keep `cfl` below 1/3, or take `implicit`"),
+            Method::Relaxation => case.warn("with eps below dx and a field above 1, the energy can grow; keep `cfl` below 1/3, or take `implicit`"),
         }
     }
     Ok(Setup::new(KerrDebye::new(method, second_order, eps, line, ends), [d, h, chi].concat()))

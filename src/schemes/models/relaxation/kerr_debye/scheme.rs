@@ -3,7 +3,7 @@
 use super::response;
 use crate::schemes::fv::functional::minimum;
 use crate::schemes::fv::limiter::minmod;
-use crate::schemes::fv::{Diagnostics, Ends, Evolution, Failure, Line, Solution};
+use crate::schemes::fv::{Diagnostics, End, Ends, Evolution, Failure, Line, Solution};
 use crate::schemes::models::relaxation::decay;
 
 /// A wall is a perfect conductor, in which d changes sign.
@@ -52,6 +52,11 @@ impl Side {
     }
 }
 
+/// The electric field e of d, h and chi.
+pub(super) fn field([d, _, chi]: [f64; 3]) -> f64 {
+    d / (1.0 + chi)
+}
+
 /// The entropy of d, h and chi.
 pub(super) fn energy([d, h, chi]: [f64; 3]) -> f64 {
     0.5 * d * d / (1.0 + chi) + 0.5 * h * h + 0.25 * chi * chi
@@ -67,8 +72,8 @@ pub(super) struct KerrDebye {
     pub method: Method,
     pub second_order: bool,
     pub eps: f64,
-    line: Line,
-    ends: Ends,
+    pub line: Line,
+    pub ends: Ends,
     /// Those of the last stage.
     pub faces: Vec<Face>,
     /// Each field with two ghosts at each end.
@@ -104,12 +109,30 @@ impl KerrDebye {
         }
     }
 
+    /// d, h and chi in the ghost beyond each end.
+    pub fn ghosts(&self, state: &[f64], time: f64) -> [[f64; 3]; 2] {
+        let cells = self.line.cells();
+        let fields =
+            [0, 1, 2].map(|i| self.ends.ghosts(i, &state[i * cells..][..cells], 0, PARITIES[i], time));
+        [0, 1].map(|side| fields.map(|ghosts| ghosts[side]))
+    }
+
     /// Pads a state, and solves the Riemann problem of every face.
-    fn prepare(&mut self, state: &[f64], time: f64) {
+    pub fn prepare(&mut self, state: &[f64], time: f64) {
         for (field, (padded, values)) in
             self.padded.iter_mut().zip(state.chunks_exact(self.line.cells())).enumerate()
         {
             self.ends.pad(field, values, PARITIES[field], time, padded);
+            // Behind a single cell, a wall reflects the ghost of the other end.
+            if let [far_left, left, _, right, far_right] = &mut padded[..] {
+                for (end, ghost, seen) in
+                    [(&self.ends.left, far_left, right), (&self.ends.right, far_right, left)]
+                {
+                    if matches!(end, End::Wall) {
+                        *ghost = PARITIES[field] * *seen;
+                    }
+                }
+            }
         }
         let mut left = self.sides(1)[1];
         for face in 0..self.faces.len() {
@@ -131,7 +154,7 @@ impl KerrDebye {
     }
 
     /// A forward Euler step from the prepared state.
-    fn advance(&self, new: &mut [f64], dt: f64) {
+    pub fn advance(&self, new: &mut [f64], dt: f64) {
         let (cells, dx) = (self.line.cells(), self.line.spacing());
         let ratio = dt / dx;
         for (i, faces) in self.faces.windows(2).enumerate() {
@@ -215,7 +238,7 @@ impl Evolution for KerrDebye {
             .labelled("magnetic field h")
             .with("chi", &state[2 * cells..])
             .labelled("nonlinear susceptibility chi")
-            .with("e", (0..cells).map(|i| Side::new(cell(state, i)).e).collect::<Vec<_>>())
+            .with("e", (0..cells).map(|i| field(cell(state, i))).collect::<Vec<_>>())
             .labelled("electric field e")
     }
 
@@ -226,6 +249,6 @@ impl Evolution for KerrDebye {
             |f: fn([f64; 3]) -> f64| self.line.spacing() * (0..cells).map(|i| f(cell(state, i))).sum::<f64>();
         Diagnostics::new(integral(|w| w[0]), integral(energy), minimum(&state[2 * cells..]))
             .with_outflows(-scheme.faces[0].h, scheme.faces[cells].h)
-            .with("deviation", integral(|w| (Side::new(w).e.powi(2) - w[2]).abs()))
+            .with("deviation", integral(|w| (field(w).powi(2) - w[2]).abs()))
     }
 }
