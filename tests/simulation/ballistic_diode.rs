@@ -52,3 +52,11 @@ fn the_conservative_junction_converges_at_first_order() {
         &[("channel", "[0, 0.5]", "two more on each side"), ("boundary.left.rho", "-1", "not negative")],
     );
 }
+
+#[test]
+fn a_junction_that_loses_much_of_the_current_is_warned_of() {
+    let warnings = |scheme| run(&diode().set("mesh.cells", 14).set("scheme", scheme)).warnings().concat();
+    let mixed = warnings("mixed");
+    assert!(mixed.contains("at the end are not accurate") && mixed.contains("at the bias"), "{mixed}");
+    assert_eq!(warnings("conservative"), "");
+}

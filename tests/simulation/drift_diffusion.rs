@@ -282,3 +282,19 @@ fn all_stands_for_the_boundary_that_is_left_out() {
     }
     assert!(refusal(&resistor.set("boundary.all", "{ bias = 0 }")).contains("none is left for `all`"));
 }
+
+/// While the minority carriers diffuse, the current of the majority is below its rounding.
+#[test]
+fn currents_that_are_lost_in_rounding_come_with_a_warning() {
+    let case = silicon()
+        .set("sweep", "")
+        .set("initial.steady", true)
+        .set("boundary.left", "{ bias = 'if(t > 0, 1, 0)' }");
+    let warns = |end: f64| {
+        run(&case.clone().set("time", format!("{{ end = {end:e}, steps = 20 }}")))
+            .warnings()
+            .concat()
+            .contains("lost in rounding")
+    };
+    assert_eq!([5e-10, 1e-8].map(warns), [true, false]);
+}

@@ -2,7 +2,7 @@
 
 use certiflux::simulation::Case;
 
-use crate::support::{assert_all_close, failure, field, run};
+use crate::support::{assert_all_close, assert_close, failure, field, refusal, run, template};
 
 /// Diffusion from the left end of a slab, in whose steady state u is the value at that end.
 fn slab() -> Case {
@@ -38,4 +38,36 @@ fn chloride_in_concrete_is_not_steady_after_a_second() {
 #[test]
 fn a_small_smooth_disturbance_is_waited_for() {
     assert_settles(&slab().set("initial.u", "2 + 2e-7*sin(pi*x/2)"));
+}
+
+#[test]
+fn a_run_is_not_steady_until_its_data_are() {
+    for datum in ["if(t < 1, 1, 2)", "[[0, 1], [1, 1], [1, 2], [1000, 2]]", "2 - exp(-t^4)"] {
+        let case = slab().set("boundary.left.u", datum);
+        assert_settles(&case);
+        assert_settles(&case.clone().set("time", "{ steady = true }"));
+        let cut_short = run(&case.set("time.end", 0.001));
+        assert!(!cut_short.is_steady() && cut_short.warnings().concat().contains("before it was steady"));
+    }
+    assert!(refusal(&slab().set("boundary.left.u", "1 + sin(t)^9")).contains("data that become constant"));
+}
+
+/// A resistor of unit conductance carries its bias as its current.
+#[test]
+fn a_direct_solve_takes_the_last_values_of_its_data() {
+    let resistor =
+        template("drift-diffusion").set("doping", 1).set("sweep", "").set("time", "{ steady = true }");
+    let ramp = resistor.set("boundary.left.bias", "min(t, 5)");
+    assert_close(run(&ramp).diagnostic("current_right").unwrap(), 5.0, 1e-5);
+    assert!(refusal(&ramp.set("time.end", 2)).contains("changes until t = 5"));
+}
+
+/// The slab is empty, and stays so until its source is lit.
+#[test]
+fn a_source_that_starts_late_is_waited_for() {
+    let case = crate::support::example("radiative-transfer/variable-opacity")
+        .set("mesh.cells", 5)
+        .set("time", "{ steady = true }");
+    let lit = |source: &str| run(&case.clone().set("source", source)).diagnostic("flux_right").unwrap();
+    assert_close(lit("if(t < 0.5, 0, 1)"), lit("1"), 1e-7);
 }

@@ -37,6 +37,7 @@ impl Key {
         if matches!(shape, Shape::Constant(value) if !value.is_finite()) {
             return Err(self.error("this is not a finite number"));
         }
+        self.note_table(&shape, variables);
         let profile = Profile::new(shape, variables, self.place().clone()).within(cover);
         if variables == ["t"] {
             self.document.signals.borrow_mut().push(profile.clone());

@@ -222,6 +222,8 @@ pub(super) struct Document {
     pub files: RefCell<Vec<PathBuf>>,
     /// The functions of time alone, whose tables must last as long as the run.
     pub signals: RefCell<Vec<Profile>>,
+    /// The time from which each datum that may depend on t is constant, and its place.
+    pub settling: RefCell<Vec<(f64, Text)>>,
     /// The longest side of a cell of a plane grid: its ghosts lie up to that far outside the domain.
     pub ghost_distance: Cell<f64>,
     /// For each quantity, the unit that a data file names and `[units]` does not.
@@ -276,6 +278,7 @@ impl Document {
             definitions: definitions.into(),
             files: RefCell::default(),
             signals: RefCell::default(),
+            settling: RefCell::default(),
             ghost_distance: Cell::default(),
             assumed_units: RefCell::default(),
             warnings: RefCell::default(),

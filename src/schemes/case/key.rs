@@ -181,7 +181,8 @@ impl Key {
     /// A formula in the `variables` and the parameters, which can be differentiated. For data that may also
     /// come from a table, see [`Key::profile`].
     pub fn function(&self, variables: &[&str]) -> Result<Function, InputError> {
-        Function::new(&self.formula()?, variables, &self.document.definitions.borrow())
+        let function = Function::new(&self.formula()?, variables, &self.document.definitions.borrow());
+        function.inspect(|function| self.note_formula(function, variables))
     }
 
     /// The items of a list, each a key of the same name.

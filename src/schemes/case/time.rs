@@ -1,10 +1,11 @@
 //! The `[time]` section.
 
 use super::{Key, Reader};
+use crate::schemes::fv::march::settling::{formula_settles, table_settles};
 use crate::schemes::fv::march::{Schedule, Steady, Stepping};
-use crate::schemes::fv::{Evolution, brief};
-use crate::trusted::expr::Formula;
-use crate::trusted::input::InputError;
+use crate::schemes::fv::{Evolution, Shape, brief};
+use crate::trusted::expr::{Formula, Function};
+use crate::trusted::input::{InputError, Text};
 
 /// The most steps that a case may ask for.
 const STEP_LIMIT: usize = 1_000_000_000_000;
@@ -28,7 +29,9 @@ impl Reader {
         self.define_dx()?;
         let time = self.key("time");
         let tolerance = time.key("tolerance").or("1e-9").positive()?;
-        let steady = self.seeks_steady_state()?.then_some(Steady { tolerance, data_settled: 0.0 });
+        let last_datum = self.document().settling.borrow().iter().max_by(|a, b| a.0.total_cmp(&b.0)).cloned();
+        let data_settled = last_datum.as_ref().map_or(0.0, |datum| datum.0);
+        let steady = self.seeks_steady_state()?.then_some(Steady { tolerance, data_settled });
         let end = match time.key("end") {
             end if steady.is_some() && !end.is_given() => f64::INFINITY,
             end => end.non_negative()?,
@@ -37,6 +40,9 @@ impl Reader {
             time.key("max_steps").or(if end.is_finite() { "1e9" } else { "1e7" }).count(1..=STEP_LIMIT)?
                 as u64;
         let stepping = stepping(&time, end, steady.is_some(), scheme, state)?;
+        if let (Some(_), Some((settled, datum))) = (steady, last_datum) {
+            check_data_settle(&datum, settled, end, &stepping)?;
+        }
         if let Stepping::Fixed(dt) = stepping
             && end.is_finite()
             && end / dt > max_steps as f64 + 0.5
@@ -54,6 +60,41 @@ impl Reader {
         let every = self.key("output.history_every").optional(|every| every.count(1..=STEP_LIMIT))?;
         Ok(Schedule { end, stepping, steady, max_steps, history_every: every.map(|every| every as u64) })
     }
+}
+
+impl Key {
+    /// Records the time from which this formula is constant, since no state is steady before it.
+    pub(super) fn note_formula(&self, function: &Function, variables: &[&str]) {
+        if let Some(time) = variables.iter().position(|&name| name == "t") {
+            self.settles_at(formula_settles(function, time));
+        }
+    }
+
+    /// The same for a table.
+    pub(super) fn note_table(&self, shape: &Shape, variables: &[&str]) {
+        if let (Shape::Table { points, values, .. }, ["t", ..]) = (shape, variables) {
+            self.settles_at(table_settles(points, values));
+        }
+    }
+
+    fn settles_at(&self, time: f64) {
+        self.document.settling.borrow_mut().push((time, self.place().clone()));
+    }
+}
+
+/// Refuses to seek a steady state that the `datum`, constant from the time `settled`, rules out. A run by steps to a
+/// finite `end` goes ahead, and warns there.
+fn check_data_settle(datum: &Text, settled: f64, end: f64, stepping: &Stepping) -> Result<(), InputError> {
+    let cause = match stepping {
+        Stepping::Direct if settled.is_infinite() => "is not seen to stop changing with t".to_owned(),
+        _ if settled.is_infinite() && end.is_infinite() => "is not seen to stop changing with t".to_owned(),
+        Stepping::Direct if settled > end => format!("changes until t = {}, after the `end`", brief(settled)),
+        _ => return Ok(()),
+    };
+    let help = "hold it from some time on, as with min(t, 10) in place of t; or give an `end` and a step";
+    Err(datum
+        .error(format!("`steady = true` needs data that become constant, and this {cause}"))
+        .with_help(help.to_owned()))
 }
 
 fn stepping(

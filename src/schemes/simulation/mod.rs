@@ -176,7 +176,14 @@ impl Simulation {
         let missed = missed.map(|time| {
             format!("the run was steady before t = {}, so it has no snapshots from then on", brief(time))
         });
-        self.warnings.iter().cloned().chain(too_fast).chain(unsteady).chain(missed).collect()
+        self.warnings
+            .iter()
+            .cloned()
+            .chain(too_fast)
+            .chain(unsteady)
+            .chain(missed)
+            .chain(self.march.warnings())
+            .collect()
     }
 
     /// The part of the run that is done, if its end is known.

@@ -78,6 +78,11 @@ impl Function {
         Self::from_graph(graph, root)
     }
 
+    /// The steps that evaluate it.
+    pub(crate) fn program(&self) -> &Program<f64> {
+        &self.program
+    }
+
     /// Whether the variable at this position occurs in the formula.
     pub(crate) fn depends_on(&self, variable: usize) -> bool {
         self.graph.variables_in(self.root).contains(&variable)

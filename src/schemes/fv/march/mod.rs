@@ -2,6 +2,7 @@
 
 mod history;
 mod schedule;
+pub(crate) mod settling;
 mod steady;
 #[cfg(test)]
 mod tests;
@@ -98,7 +99,6 @@ impl March {
     }
 
     /// What the scheme has to say of the accuracy of its results, once the run has ended.
-    #[expect(dead_code, reason = "`Simulation::warnings` does not list these yet")]
     pub fn warnings(&self) -> Vec<String> {
         if self.is_finished() {
             self.scheme.warnings(&self.memory.state, self.memory.clock.steady)
