@@ -4,12 +4,15 @@
 
 use super::gas::{Flow, Gas};
 use crate::schemes::fv::banded::Banded;
+use crate::schemes::fv::nonlinear::{Control, Newton, System};
 use crate::schemes::fv::{Failure, brief};
 use crate::trusted::expr::{Function, Scratch};
 
 /// A rate law gets its variables in an array on the stack, which sets this limit.
 pub(super) const MOST_SPECIES: usize = 100;
-const MOST_ITERATIONS: usize = 100;
+const CONTROL: Control = Control { tolerance: 1e-10, iterations: 100, halvings: 0 };
+/// The error of a species that is rarer than this part of the gas is measured against that part.
+const TRACE: f64 = 1e-5;
 
 #[derive(Clone, Debug)]
 pub(super) struct Reaction {
@@ -53,6 +56,8 @@ pub(super) struct Chemistry {
     matrix: Banded,
     correction: Vec<f64>,
     scratch: Scratch,
+    newton: Newton,
+    unknowns: Vec<f64>,
 }
 
 impl Chemistry {
@@ -69,6 +74,8 @@ impl Chemistry {
             matrix: Banded::new(count, band, band),
             correction: vec![0.0; count],
             scratch: Scratch::default(),
+            newton: Newton::default(),
+            unknowns: Vec::new(),
             reactions,
         })
     }
@@ -158,39 +165,16 @@ impl Chemistry {
         extents: &mut [f64],
         state: &mut [f64],
     ) -> Result<(), Failure> {
-        let (cells, mut unsettled) = (self.cells, None);
         self.react(extents, 1.0, state);
-        for _ in 0..MOST_ITERATIONS {
-            self.evaluate(gas, state, true)?;
-            unsettled = None;
-            for cell in 0..cells {
-                for (correction, i) in self.correction.iter_mut().zip((cell..).step_by(cells)) {
-                    *correction = known[i] + dt * self.rates[i] - extents[i];
-                }
-                self.solve(gas, cell, dt)?;
-                // Rates are exponential in the temperature, so their tangents are good only close by.
-                let flow = self.flows[cell];
-                let damping = (0.2 * flow.temperature / heating(gas, &flow, |s| self.made(s)).abs()).min(1.0);
-                for (correction, i) in self.correction.iter().zip((cell..).step_by(cells)) {
-                    extents[i] += damping * correction;
-                }
-                for s in 0..gas.species.len() {
-                    let (density, made) = (&mut state[s * cells + cell], self.made(s));
-                    *density += damping * made;
-                    if made.abs() > 1e-10 * density.abs() + 1e-15 * flow.density {
-                        unsettled = Some((cell, s));
-                    }
-                }
-            }
-            if unsettled.is_none() {
-                break;
-            }
-        }
-        unsettled.map_or(Ok(()), |(cell, s)| {
-            let cause =
-                "Newton's method did not converge on the reactions; far from equilibrium, take shorter steps";
-            Err(Failure::new(cause).in_equation(&gas.density_name(s)).in_cell(cell))
-        })
+        let (mut newton, mut unknowns) =
+            (std::mem::take(&mut self.newton), std::mem::take(&mut self.unknowns));
+        unknowns.clear();
+        unknowns.extend(state.iter().chain(&*extents));
+        let equations = &mut Relaxation { chemistry: self, gas, known, dt, first_extent: state.len() };
+        let outcome = newton.solve(equations, &mut unknowns, CONTROL);
+        state.iter_mut().chain(extents).zip(&unknowns).for_each(|(value, found)| *value = *found);
+        (self.newton, self.unknowns) = (newton, unknowns);
+        outcome.map(drop)
     }
 
     /// grad(omega) . `change`, for reaction `r` in a cell.
@@ -221,6 +205,73 @@ impl Chemistry {
     /// The change that the `correction` of the extents makes in a field.
     fn made(&self, field: usize) -> f64 {
         self.reactions.iter().zip(&self.correction).map(|(reaction, x)| reaction.change()(field) * x).sum()
+    }
+}
+
+/// The equations of [`Chemistry::relax`]. The unknowns are the state and then the extents. Only the densities show
+/// convergence, since a cycle of fast reactions leaves its extents uncertain.
+struct Relaxation<'a> {
+    chemistry: &'a mut Chemistry,
+    gas: &'a Gas,
+    known: &'a [f64],
+    dt: f64,
+    first_extent: usize,
+}
+
+impl System for Relaxation<'_> {
+    /// The state is U + nu X at every iterate, so its own rows are zero.
+    fn residual(&mut self, x: &[f64], residual: &mut [f64]) -> Result<(), Failure> {
+        let (state, extents) = x.split_at(self.first_extent);
+        self.chemistry.evaluate(self.gas, state, true)?;
+        residual[..self.first_extent].fill(0.0);
+        for (i, residual) in residual[self.first_extent..].iter_mut().enumerate() {
+            *residual = extents[i] - (self.known[i] + self.dt * self.chemistry.rates[i]);
+        }
+        Ok(())
+    }
+
+    /// The small matrix of each cell is factorised as it is solved.
+    fn factorise(&mut self, _: &[f64]) -> Result<(), Failure> {
+        Ok(())
+    }
+
+    /// Cells do not interact, so each is damped on its own.
+    fn solve(&mut self, vector: &mut [f64]) -> Result<f64, Failure> {
+        let ((state, extents), chemistry, gas) =
+            (vector.split_at_mut(self.first_extent), &mut *self.chemistry, self.gas);
+        let cells = chemistry.cells;
+        for cell in 0..cells {
+            chemistry
+                .correction
+                .iter_mut()
+                .zip(extents[cell..].iter().step_by(cells))
+                .for_each(|(c, r)| *c = *r);
+            chemistry.solve(gas, cell, self.dt)?;
+            // Rates are exponential in the temperature, so their tangents are good only close by.
+            let flow = chemistry.flows[cell];
+            let damping =
+                (0.2 * flow.temperature / heating(gas, &flow, |s| chemistry.made(s)).abs()).min(1.0);
+            extents[cell..]
+                .iter_mut()
+                .step_by(cells)
+                .zip(&chemistry.correction)
+                .for_each(|(x, c)| *x = damping * c);
+            (0..gas.species.len()).for_each(|s| state[s * cells + cell] = damping * chemistry.made(s));
+        }
+        Ok(0.0)
+    }
+
+    fn scale(&self, x: &[f64], row: usize) -> f64 {
+        match row < self.first_extent {
+            true => x[row].abs() + TRACE * self.chemistry.flows[row % self.chemistry.cells].density,
+            false => f64::INFINITY,
+        }
+    }
+
+    fn locate(&self, row: usize, failure: Failure) -> Failure {
+        let (entry, cells) = (row.saturating_sub(self.first_extent), self.chemistry.cells);
+        let failure = failure.during("the reactions, which need shorter steps far from equilibrium");
+        blame(self.gas, &self.chemistry.reactions[entry / cells], entry % cells, failure)
     }
 }
 

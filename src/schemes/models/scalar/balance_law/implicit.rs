@@ -1,13 +1,16 @@
 //! The kinetic schemes that solve a system, and the explicit one that shares their residual.
 
+use std::mem::take;
+
 use super::scheme::BalanceLaw;
+use crate::schemes::fv::Failure;
 use crate::schemes::fv::flux::{engquist_osher, halves};
-use crate::schemes::fv::functional::extent;
-use crate::schemes::fv::{Failure, brief};
+use crate::schemes::fv::functional::{extent, max_norm};
+use crate::schemes::fv::nonlinear::{Control, System};
 use crate::schemes::models::scalar::hull;
 
-/// Newton's method is given so many iterations, before it is tried on a shorter part of the step.
-const ITERATIONS: usize = 40;
+/// A step conserves and stays in range only as well as it is solved, so it is solved until the residual is rounding.
+const CONTROL: Control = Control { tolerance: 0.0, iterations: 40, halvings: 0 };
 
 /// A face of the linearised schemes: the speeds towards its right and its left cell, and what each of them loses.
 #[derive(Clone, Copy)]
@@ -72,49 +75,90 @@ impl BalanceLaw {
         time: f64,
         dt: f64,
     ) -> Result<(), Failure> {
-        let mut continuation = std::mem::take(&mut self.system.continuation);
+        let (mut newton, mut continuation) =
+            (take(&mut self.system.newton), take(&mut self.system.continuation));
+        let range = hull(extent(old), extent(&self.row.ends.ghosts(0, old, 0, 1.0, time + dt)));
+        let largest_flux =
+            self.flux.value(range[0]).abs() + 3.0 * max_norm(&range) * self.flux.max_speed(range);
+        let mut step = ImplicitStep { scheme: self, old, arrival: time + dt, dt, range, largest_flux };
         new.copy_from_slice(old);
-        let outcome = continuation
-            .follow_to_fold(new, |part, new| self.newton(old, new, time + dt, part * dt).map(|()| 0));
-        self.system.continuation = continuation;
+        // The scheme is monotone, so each step has one solution, and there is no fold.
+        let outcome = continuation.follow_to_fold(new, |part, new| {
+            step.dt = part * dt;
+            newton.solve(&mut step, new, CONTROL).map(|_| 0)
+        });
+        (self.system.newton, self.system.continuation) = (newton, continuation);
         outcome
     }
+}
 
-    fn newton(&mut self, old: &[f64], new: &mut [f64], arrival: f64, dt: f64) -> Result<(), Failure> {
-        let range @ [low, high] = hull(extent(old), extent(&self.row.ends.ghosts(0, old, 0, 1.0, arrival)));
-        let size = high.max(-low);
-        let largest_flux = self.flux.value(low).abs() + 3.0 * size * self.flux.max_speed(range);
-        let mut worst = (0.0, 0);
-        for _ in 0..ITERATIONS {
-            self.load(new, arrival);
-            self.system.matrix.clear();
-            worst = (0.0, 0);
-            let flux = |scheme: &Self, face: usize| {
-                let (states, values) = scheme.sides(face);
-                engquist_osher(states, values, scheme.flux.turns())
-            };
-            let (mut behind, mut speeds) =
-                (flux(self, 0), [0, 0, 1].map(|point| self.flux.speed(self.u[point])));
-            for cell in 0..old.len() {
-                let (ahead, ratio) = (flux(self, cell + 1), dt / self.row.line.widths()[cell]);
-                speeds = [speeds[1], speeds[2], self.flux.speed(self.u[cell + 2])];
-                let residual = new[cell] - old[cell] + ratio * (ahead - behind);
-                let entries =
-                    [-ratio * speeds[0].max(0.0), 1.0 + ratio * speeds[1].abs(), ratio * speeds[2].min(0.0)];
-                self.system.set(&self.row, cell, entries, -residual, [0.0; 2]);
-                let relative = residual.abs() / (size + ratio * largest_flux).max(f64::MIN_POSITIVE);
-                if relative > worst.0 || relative.is_nan() {
-                    worst = (relative, cell);
-                }
-                behind = ahead;
-            }
-            if worst.0 <= 4.0 * f64::EPSILON {
-                return Ok(());
-            }
-            self.system.add_solution(new)?;
-            new.iter_mut().for_each(|u| *u = u.clamp(low, high));
+/// Backward Euler with the Engquist-Osher flux.
+struct ImplicitStep<'a> {
+    scheme: &'a mut BalanceLaw,
+    old: &'a [f64],
+    arrival: f64,
+    dt: f64,
+    /// That of the data, in which the solution stays, and a bound on the terms of a flux there.
+    range: [f64; 2],
+    largest_flux: f64,
+}
+
+impl ImplicitStep<'_> {
+    fn ratio(&self, cell: usize) -> f64 {
+        self.dt / self.scheme.row.line.widths()[cell]
+    }
+}
+
+impl System for ImplicitStep<'_> {
+    fn residual(&mut self, new: &[f64], residual: &mut [f64]) -> Result<(), Failure> {
+        self.scheme.load(new, self.arrival);
+        let flux = |face: usize| {
+            let (states, values) = self.scheme.sides(face);
+            engquist_osher(states, values, self.scheme.flux.turns())
+        };
+        let mut behind = flux(0);
+        for (cell, residual) in residual.iter_mut().enumerate() {
+            let ahead = flux(cell + 1);
+            *residual = new[cell] - self.old[cell] + self.ratio(cell) * (ahead - behind);
+            behind = ahead;
         }
-        Err(Failure::new(format!("Newton's method stalls at a relative residual of {}", brief(worst.0)))
-            .in_cell(worst.1))
+        Ok(())
+    }
+
+    fn factorise(&mut self, new: &[f64]) -> Result<(), Failure> {
+        self.scheme.system.matrix.clear();
+        let mut speeds = [0, 0, 1].map(|point| self.scheme.flux.speed(self.scheme.u[point]));
+        for cell in 0..new.len() {
+            let (ratio, scheme) = (self.ratio(cell), &mut *self.scheme);
+            speeds = [speeds[1], speeds[2], scheme.flux.speed(scheme.u[cell + 2])];
+            let entries =
+                [-ratio * speeds[0].max(0.0), 1.0 + ratio * speeds[1].abs(), ratio * speeds[2].min(0.0)];
+            scheme.system.set(&scheme.row, cell, entries, 0.0, [0.0; 2]);
+        }
+        self.scheme.system.factorise()
+    }
+
+    fn solve(&mut self, vector: &mut [f64]) -> Result<f64, Failure> {
+        self.scheme.system.solve(vector);
+        Ok(0.0)
+    }
+
+    fn scale(&self, _: &[f64], _: usize) -> f64 {
+        max_norm(&self.range).max(f64::MIN_POSITIVE)
+    }
+
+    fn locate(&self, cell: usize, failure: Failure) -> Failure {
+        failure.in_cell(cell)
+    }
+
+    fn project(&self, new: &mut [f64]) {
+        new.iter_mut().for_each(|u| *u = u.clamp(self.range[0], self.range[1]));
+    }
+
+    fn excess_over_rounding(&self, new: &[f64], residual: &[f64]) -> f64 {
+        let size = self.scale(new, 0);
+        let relative =
+            |(cell, residual): (usize, &f64)| residual.abs() / (size + self.ratio(cell) * self.largest_flux);
+        residual.iter().enumerate().map(relative).fold(0.0, f64::max) / (4.0 * f64::EPSILON)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::method::Method;
 use crate::schemes::fv::banded::{Banded, fold};
-use crate::schemes::fv::nonlinear::Continuation;
+use crate::schemes::fv::nonlinear::{Continuation, Newton};
 use crate::schemes::fv::{End, Failure};
 use crate::schemes::models::scalar::row::Row;
 
@@ -11,6 +11,7 @@ pub(super) struct System {
     pub matrix: Banded,
     /// The right-hand side and then the solution, in the order of the matrix.
     vector: Vec<f64>,
+    pub newton: Newton,
     pub continuation: Continuation,
     periodic: bool,
 }
@@ -22,6 +23,7 @@ impl System {
         Self {
             matrix: Banded::new(size, band, band),
             vector: vec![0.0; size],
+            newton: Newton::default(),
             // An iteration moves a front by a cell or so, and a long step on a fine mesh takes any number of parts.
             continuation: Continuation::new(1.0, 1e-9),
             periodic,
@@ -57,11 +59,26 @@ impl System {
         self.vector[place] = right;
     }
 
+    pub fn factorise(&mut self) -> Result<(), Failure> {
+        let cells = self.vector.len();
+        self.matrix
+            .factorise()
+            .map_err(|failure| failure.map_cell(|row| (0..cells).find(|&cell| self.place(cell) == row)))
+    }
+
+    /// Replaces a right-hand side, in the order of the cells, by the solution.
+    pub fn solve(&mut self, values: &mut [f64]) {
+        for (cell, value) in values.iter().enumerate() {
+            let place = self.place(cell);
+            self.vector[place] = *value;
+        }
+        self.matrix.solve(&mut self.vector);
+        values.iter_mut().enumerate().for_each(|(cell, value)| *value = self.vector[self.place(cell)]);
+    }
+
     /// Solves the equations, and adds the solution to `state`.
     pub fn add_solution(&mut self, state: &mut [f64]) -> Result<(), Failure> {
-        self.matrix.factorise().map_err(|failure| {
-            failure.map_cell(|row| (0..state.len()).find(|&cell| self.place(cell) == row))
-        })?;
+        self.factorise()?;
         self.matrix.solve(&mut self.vector);
         state.iter_mut().enumerate().for_each(|(cell, u)| *u += self.vector[self.place(cell)]);
         Ok(())

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::operator::{Method, Operator};
-use crate::schemes::fv::functional::{extent, largest, max_norm};
+use crate::schemes::fv::functional::{extent, max_norm};
+use crate::schemes::fv::nonlinear::{Control, Newton, System};
 use crate::schemes::fv::plane::PlaneMesh;
 use crate::schemes::fv::sparse::{Pattern, SparseLu, SparseMatrix};
 use crate::schemes::fv::{Diagnostics, Evolution, Failure, Solution};
@@ -16,8 +17,8 @@ use crate::schemes::models::scalar::source::{Source, Strength};
 use crate::schemes::models::scalar::{hull, summary};
 use crate::trusted::expr::Scratch;
 
-/// The most Newton iterations for the implicit source.
-const ITERATIONS: usize = 30;
+/// The implicit source is solved for until the residual is rounding.
+const CONTROL: Control = Control { tolerance: 0.0, iterations: 30, halvings: 0 };
 
 /// The state is u in each cell.
 pub(super) struct OnFaces {
@@ -157,7 +158,7 @@ struct Implicit {
     matrix: Option<SparseMatrix>,
     factors: SparseLu,
     start: Vec<f64>,
-    correction: Vec<f64>,
+    newton: Newton,
 }
 
 impl Implicit {
@@ -187,34 +188,74 @@ impl Implicit {
             SparseMatrix::new(Pattern::new(old.len(), entries.filter(|&(_, other)| other < old.len())))
         });
         new.clone_into(&mut self.start);
-        for _ in 0..ITERATIONS {
-            matrix.clear();
-            self.correction.clear();
-            self.correction.extend(self.start.iter().zip(&*new).map(|(start, u)| start - u));
-            (0..old.len()).for_each(|cell| matrix.add(cell, cell, 1.0));
-            let mut size = max_norm(&self.start);
-            for (cell, index, weight) in self
-                .links
-                .iter()
-                .flat_map(|&(cell, other, weight)| [(cell, cell, weight), (cell, other, weight)])
-            {
-                // A ghost keeps the value that it had at the start of the step.
-                let u = new.get(index).copied().unwrap_or_else(|| operator.value(old, index, time));
-                let gain = weight * source.at(u, operator.cells.points[cell], time);
-                self.correction[cell] += gain;
-                size = size.max(gain.abs());
-                if index < old.len() {
-                    matrix.add(cell, index, -weight * source.slope(u, operator.cells.points[cell], time));
-                }
-            }
-            if self.correction.iter().all(|residual| residual.abs() <= 1e-14 * size) {
-                return Ok(());
-            }
-            self.factors.factorise(matrix)?;
-            self.factors.solve(&mut self.correction)?;
-            new.iter_mut().zip(&self.correction).for_each(|(u, correction)| *u += correction);
+        let (links, start, factors) = (&self.links, &self.start, &mut self.factors);
+        let equations =
+            &mut SourceStep { operator, source, old, time, links, start, matrix, factors, size: 0.0 };
+        self.newton
+            .solve(equations, new, CONTROL)
+            .map(drop)
+            .map_err(|failure| failure.during("the implicit source"))
+    }
+}
+
+/// u - start - (the weighted sources at both ends of each link) = 0.
+struct SourceStep<'a> {
+    operator: &'a Operator,
+    source: &'a Source,
+    old: &'a [f64],
+    time: f64,
+    links: &'a [(usize, usize, f64)],
+    start: &'a [f64],
+    matrix: &'a mut SparseMatrix,
+    factors: &'a mut SparseLu,
+    /// The largest term of the last residual.
+    size: f64,
+}
+
+/// Each cell with a value that its source takes, and the weight.
+fn link_ends(links: &[(usize, usize, f64)]) -> impl Iterator<Item = (usize, usize, f64)> {
+    links.iter().flat_map(|&(cell, other, weight)| [(cell, cell, weight), (cell, other, weight)])
+}
+
+impl System for SourceStep<'_> {
+    fn residual(&mut self, new: &[f64], residual: &mut [f64]) -> Result<(), Failure> {
+        residual.iter_mut().zip(new).zip(self.start).for_each(|((residual, u), start)| *residual = u - start);
+        self.size = max_norm(self.start).max(f64::MIN_POSITIVE);
+        for (cell, index, weight) in link_ends(self.links) {
+            // A ghost keeps the value that it had at the start of the step.
+            let u =
+                new.get(index).copied().unwrap_or_else(|| self.operator.value(self.old, index, self.time));
+            let gain = weight * self.source.at(u, self.operator.cells.points[cell], self.time);
+            residual[cell] -= gain;
+            self.size = self.size.max(gain.abs());
         }
-        let (worst, _) = largest(self.correction.iter().copied());
-        Err(Failure::new("Newton's method did not converge on the implicit source").in_cell(worst))
+        Ok(())
+    }
+
+    fn factorise(&mut self, new: &[f64]) -> Result<(), Failure> {
+        self.matrix.clear();
+        (0..new.len()).for_each(|cell| self.matrix.add(cell, cell, 1.0));
+        for (cell, index, weight) in link_ends(self.links).filter(|end| end.1 < new.len()) {
+            let slope = self.source.slope(new[index], self.operator.cells.points[cell], self.time);
+            self.matrix.add(cell, index, -weight * slope);
+        }
+        Ok(self.factors.factorise(self.matrix)?)
+    }
+
+    fn solve(&mut self, vector: &mut [f64]) -> Result<f64, Failure> {
+        self.factors.solve(vector)?;
+        Ok(0.0)
+    }
+
+    fn scale(&self, _: &[f64], _: usize) -> f64 {
+        self.size
+    }
+
+    fn locate(&self, cell: usize, failure: Failure) -> Failure {
+        failure.in_cell(cell)
+    }
+
+    fn excess_over_rounding(&self, _: &[f64], residual: &[f64]) -> f64 {
+        max_norm(residual) / self.size / 1e-14
     }
 }
