@@ -157,14 +157,20 @@ impl Diode {
         Err(Failure::new(cause).in_equation("rho").in_cell(worst.0))
     }
 
+    /// The flux of each face, from this state alone. Those that the state holds are of the step that led to it.
+    fn face_fluxes(&self, state: &[f64]) -> Vec<f64> {
+        let [rho, _, u, _] = split(state);
+        self.transport.fluxes(rho, u)
+    }
+
     fn imbalance(&self, state: &[f64]) -> Imbalance {
-        let fluxes = split(state)[3];
+        let fluxes = self.face_fluxes(state);
         Imbalance::of([-fluxes[0], fluxes[fluxes.len() - 1]])
     }
 
     /// The fluxes out through the contacts, their sum, and the flux in the middle of the device or its channel.
     fn currents(&self, state: &[f64]) -> Vec<(String, f64)> {
-        let currents = split(state)[3];
+        let currents = self.face_fluxes(state);
         let (left, right) = (-currents[0], currents[currents.len() - 1]);
         let middle = self
             .transport
@@ -200,7 +206,7 @@ impl Evolution for Diode {
             .labelled("potential U")
             .with("velocity", at_nodes(u))
             .labelled("velocity u")
-            .with("current", at_nodes(split(state)[3]))
+            .with("current", at_nodes(&self.face_fluxes(state)))
     }
 
     fn diagnostics(&self, state: &[f64], _time: f64) -> Diagnostics {

@@ -4,6 +4,7 @@
 use std::ops::RangeInclusive;
 
 use crate::schemes::fv::Failure;
+use crate::schemes::fv::jacobian::Number;
 use crate::schemes::fv::tridiagonal::Tridiagonal;
 
 /// The flux that the source and the drain see at the ends of the channel.
@@ -48,6 +49,16 @@ impl Transport {
     /// The faces that carry a velocity of their own, those of the junctions included.
     pub fn channel(&self) -> Option<RangeInclusive<usize>> {
         self.junction.map(|_| self.ends[0]..=self.ends[1])
+    }
+
+    /// The flux of each face at one time, where `velocity` is the drift outside the channel.
+    pub fn fluxes(&self, density: &[f64], velocity: &[f64]) -> Vec<f64> {
+        let channel = self.channel();
+        let flux = |(face, (u, rho)): (usize, (&f64, &[f64]))| {
+            let is_ballistic = channel.as_ref().is_some_and(|channel| channel.contains(&face));
+            u.upwind(rho[0], rho[1]) + if is_ballistic { 0.0 } else { self.conductance * (rho[0] - rho[1]) }
+        };
+        velocity.iter().zip(density.windows(2)).enumerate().map(flux).collect()
     }
 
     /// Moves `old` with the `drift` of the field and, in the channel, with its `velocity`. `new` holds the
