@@ -5,6 +5,7 @@
 //! | prove a boundary value problem, at a point or over a range | [`Problem`], [`certify()`], [`certify_over`] |
 //! | prove a corrosion wave | [`dpcm`] |
 //! | verify a certificate | [`check`] |
+//! | enclose a value, an integral, roots, a minimum, a linear system or eigenvalues | [`numerics`] |
 //! | compute with enclosures | [`interval`], [`chebyshev`] |
 //! | run a scheme of the catalogue | [`simulation`], [`models`] |
 //! | audit a scheme of your own | [`property`] |
@@ -33,6 +34,8 @@ pub mod dpcm;
 
 mod certify;
 
+pub mod numerics;
+
 mod schemes;
 
 mod report;
@@ -53,6 +56,8 @@ pub use trusted::bvp::Problem;
 pub use trusted::input::InputError;
 pub use trusted::proof::{Branch, NotProved, Proof, Refusal};
 pub use trusted::{chebyshev, interval};
+// Their types are part of the interface.
+pub use {nalgebra, rug};
 
 /// The settings of a property test with this many cases, the same ones on every run.
 #[cfg(test)]

@@ -1,8 +1,9 @@
-"""Products of interval matrices, and the whole corrosion proof, beside one product of Arb's ball matrices."""
+"""Integrals, linear systems, eigenvalues, products of interval matrices and the corrosion proof, beside Arb."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
 
 import flint
 
@@ -23,7 +24,61 @@ def square(size: int) -> Timed[flint.arb_mat]:
     return timed(lambda: matrix * matrix)
 
 
+def spikes(x: flint.acb, _analytic: bool) -> flint.acb:
+    return sum(((10**k * x - 2 * k * 10 ** (k - 1)).sech() ** (2 * k) for k in (1, 2, 3)), flint.acb(0))
+
+
+# Those of benches/numerics.rs, with their upper ends. Arb needs a finite one, so the bell stops where it is below 1e-110.
+INTEGRALS: dict[str, tuple[Callable[[flint.acb, bool], flint.acb], int]] = {
+    "spikes": (spikes, 1),
+    "oscillation": (lambda x, _: (x + x.exp()).sin(), 8),
+    "circle": (lambda x, analytic: (1 - x * x).sqrt(analytic=analytic), 1),
+    "bell": (lambda x, _: (-x * x).exp(), 16),
+}
+
+
+def scrambled(order: int) -> flint.arb_mat:
+    """The matrix of benches/numerics.rs."""
+
+    def entry(k: int) -> float:
+        for _ in range(3):
+            k = ((k ^ k >> 29) + 1) * 0x9E3779B97F4A7C15 % 2**64
+        return (k >> 11) / 2**52 - 1
+
+    return flint.arb_mat(order, order, [entry(k) for k in range(order * order)])
+
+
+def beside(job: str, theirs: Timed[list[flint.arb]], target: float) -> Row:
+    """The answers agree if each of our enclosures meets one of Arb's balls, and they are as many."""
+    ours = json.loads(launch(executable("bench", "numerics"), job).result)[job]
+    flint.ctx.prec = 400
+    hulls = [flint.arb(lower).union(flint.arb(upper)) for lower, upper in ours["results"]]
+    balls = theirs.result if job == "linear" else sorted(theirs.result, key=lambda ball: float(ball.mid()))
+    apart = sum(not hull.overlaps(ball) for hull, ball in zip(hulls, balls, strict=True))
+    return Row(job, "Arb", ours["seconds"], theirs.seconds, target, apart, 0)
+
+
+def integrate(name: str) -> list[flint.arb]:
+    integrand, end = INTEGRALS[name]
+    return [flint.acb.integral(integrand, 0, end).real]
+
+
+def numerics() -> Iterator[Row]:
+    for name in INTEGRALS:
+        for bits, target in [(64, 1.0), (333, 0.5)]:
+            flint.ctx.prec = bits
+            yield beside(f"integral, {name}, {bits}", fastest(partial(timed, partial(integrate, name))), target)
+    flint.ctx.prec = 53
+    matrix, ones = scrambled(1000), flint.arb_mat(1000, 1, [1] * 1000)
+    yield beside("linear", timed(lambda: matrix.solve(ones).entries()), 10)
+    flint.ctx.prec = 53
+    square_matrix = flint.acb_mat(scrambled(100))
+    yield beside("eigenvalues", timed(lambda: [value.real for value in square_matrix.eig()]), 10)
+
+
 def compare() -> Iterator[Row]:
+    yield from numerics()
+
     proof = fastest(lambda: launch(executable("bin", "certiflux"), "certify", "dpcm", "--json", threads=2))
     lower, upper = map(Fraction, json.loads(proof.result)["enclosures"]["delta"])
     outside = float(max(PAPER_SPEED[0] - lower, upper - PAPER_SPEED[1], Fraction(0)))

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::subject::{DpcmData, Settings, assignment};
-use super::{Failure, Outcome, print};
+use super::{Failure, Outcome, numerics, print};
 use crate::certify::Subject;
 use crate::report::{Profiles, Progress, WriteError, file};
 use crate::search::Range;
@@ -47,6 +47,8 @@ enum Which {
         #[command(flatten)]
         common: Common,
     },
+    #[command(flatten)]
+    Numerics(numerics::Task),
 }
 
 #[derive(clap::Args)]
@@ -73,6 +75,7 @@ struct Common {
 pub(super) fn run(arguments: &Arguments) -> Outcome {
     rayon::spawn(warm_up);
     let (subject, input, common) = match &arguments.subject {
+        Which::Numerics(task) => return numerics::run(task),
         Which::Dpcm { data, common } => {
             (Subject::Dpcm(Box::default()).with(data.values(&common.settings)?)?, data.file(), common)
         }

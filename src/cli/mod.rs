@@ -10,6 +10,7 @@ mod converge;
 mod interrupt;
 mod mesh;
 mod new;
+mod numerics;
 mod outcome;
 mod run;
 mod run_audit;
@@ -39,6 +40,7 @@ enum Command {
     Mesh(mesh::Arguments),
     Certify(Box<certify::Arguments>),
     Check(check::Arguments),
+    Enclose(numerics::Enclose),
     Sweep(Box<sweep::Arguments>),
     Run(run::Arguments),
     Converge(converge::Arguments),
@@ -50,7 +52,7 @@ enum Command {
 
 /// Runs the program on the arguments of the process.
 pub fn main() -> ExitCode {
-    let arguments = match Arguments::try_parse() {
+    let arguments = match Arguments::try_parse_from(numerics::with_formulas_marked(std::env::args_os())) {
         Ok(arguments) => arguments,
         Err(error) => match pasted_option().filter(|_| error.use_stderr()) {
             Some(cause) => return Failure::from(cause).report(),
@@ -65,6 +67,7 @@ pub fn main() -> ExitCode {
         Command::Mesh(arguments) => mesh::run(&arguments),
         Command::Certify(arguments) => certify::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
+        Command::Enclose(arguments) => numerics::enclose(&arguments),
         Command::Sweep(arguments) => sweep::run(&arguments),
         Command::Run(arguments) => run::run(&arguments),
         Command::Converge(arguments) => converge::run(&arguments),

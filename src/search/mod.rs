@@ -8,6 +8,7 @@ mod iterate;
 mod mesh;
 mod model;
 mod newton;
+pub(crate) mod numerics;
 mod options;
 mod point;
 mod polish;

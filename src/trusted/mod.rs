@@ -13,3 +13,5 @@ pub mod chebyshev;
 pub(crate) mod bvp;
 
 pub(crate) mod proof;
+
+pub(crate) mod numerics;

@@ -5,7 +5,7 @@ use std::fs;
 use crate::support::{files_below, path};
 
 /// Each may import those before it.
-const TRUSTED: [&str; 6] = ["input", "interval", "expr", "chebyshev", "bvp", "proof"];
+const TRUSTED: [&str; 7] = ["input", "interval", "expr", "chebyshev", "bvp", "proof", "numerics"];
 
 #[test]
 fn imports_point_up_the_list() {

@@ -14,5 +14,6 @@ mod known_answers;
 mod layers;
 mod limits;
 mod manufactured;
+mod numerics;
 mod refusals;
 mod sweeps;

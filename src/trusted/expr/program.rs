@@ -78,6 +78,14 @@ impl<T: Real> Program<T> {
     }
 }
 
+impl Node {
+    /// The value of this step of a program.
+    #[inline]
+    pub(crate) fn value<'a, T: Real + 'a>(&self, operand: impl Fn(Id) -> &'a T, variables: &[T]) -> T {
+        operate(self, operand, variables)
+    }
+}
+
 /// The value of one step.
 #[inline]
 pub(super) fn operate<'a, T: Real + 'a>(step: &Node, value: impl Fn(Id) -> &'a T, variables: &[T]) -> T {

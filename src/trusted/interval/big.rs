@@ -20,7 +20,7 @@ use crate::trusted::input::InputError;
 /// assert_eq!(root.decimals(30), ["1.4142135623730950488016887242", "1.41421356237309504880168872421"]);
 /// # Ok::<(), certiflux::InputError>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct BigInterval {
     // Either both are NaN, or lo <= hi, lo < +inf and hi > -inf.
     pub(super) lo: Float,
@@ -61,6 +61,25 @@ impl BigInterval {
         Self::between(down(precision, interval.lower()), up(precision, interval.upper()))
     }
 
+    /// The interval with these ends and the larger of their precisions; undefined if they are NaN, out of order or
+    /// the same infinity.
+    pub fn new(lower: &Float, upper: &Float) -> Self {
+        let precision = Self::allowed(lower.prec().max(upper.prec()));
+        let is_ordered = lower <= upper;
+        if is_ordered {
+            Self::between(down(precision, lower), up(precision, upper))
+        } else {
+            Self::undefined(precision)
+        }
+    }
+
+    /// The tightest interval with `precision` bits (at least 53) that holds this one.
+    #[must_use]
+    pub fn with_precision(&self, precision: u32) -> Self {
+        let precision = Self::allowed(precision);
+        Self::between(down(precision, &self.lo), up(precision, &self.hi))
+    }
+
     /// The tightest interval with `precision` bits (at least 53) around π.
     pub fn pi(precision: u32) -> Self {
         Self::around(Constant::Pi, precision)
@@ -81,7 +100,8 @@ impl BigInterval {
         self.lo > 0
     }
 
-    pub(crate) fn from_rational(value: &Rational, precision: u32) -> Self {
+    /// The tightest interval with `precision` bits (at least 53) around a rational number.
+    pub fn from_rational(value: &Rational, precision: u32) -> Self {
         Self::around(value, precision)
     }
 
@@ -104,7 +124,8 @@ impl BigInterval {
         Self { lo: nan.clone(), hi: nan }
     }
 
-    pub(crate) fn ends(&self) -> [&Float; 2] {
+    /// The lower and the upper end; both NaN if it is undefined.
+    pub fn ends(&self) -> [&Float; 2] {
         [&self.lo, &self.hi]
     }
 
@@ -131,7 +152,7 @@ impl BigInterval {
         self.lo > 0 || self.hi < 0
     }
 
-    fn allowed(precision: u32) -> u32 {
+    pub(super) fn allowed(precision: u32) -> u32 {
         precision.clamp(Self::PRECISIONS[0], Self::PRECISIONS[1])
     }
 
@@ -193,6 +214,13 @@ impl BigInterval {
         if !other.excludes_zero() {
             return Self::undefined(precision);
         }
+        if other.lo > 0 && other.hi.is_finite() && self.is_defined() {
+            let lo = down(precision, &self.lo / if self.lo < 0 { &other.lo } else { &other.hi });
+            return Self::between(
+                lo,
+                up(precision, &self.hi / if self.hi < 0 { &other.hi } else { &other.lo }),
+            );
+        }
         // The divisor has a finite end, so at a corner where both are infinite the other corners already
         // reach zero and infinity.
         self.over_corners(other, |x, y, round| match y.is_infinite() {
@@ -235,6 +263,11 @@ impl Sealed for BigInterval {
 }
 
 impl Real for BigInterval {
+    fn min_with(&self, other: &Self) -> Self {
+        let hi = up(self.shared_precision(other), self.hi.min_ref(&other.hi));
+        Self::between(self.hull(other).lo, hi)
+    }
+
     fn powi(&self, exponent: i32) -> Self {
         self.integer_power(exponent)
     }
@@ -284,6 +317,20 @@ impl Enclosure for BigInterval {
             return Self::undefined(precision);
         }
         Self::between(down(precision, self.lo.min_ref(&other.lo)), up(precision, self.hi.max_ref(&other.hi)))
+    }
+
+    fn intersection(&self, other: &Self) -> Option<Self> {
+        let precision = self.shared_precision(other);
+        if !(self.is_defined() && other.is_defined()) {
+            return Some(Self::undefined(precision));
+        }
+        let (lo, hi) =
+            (down(precision, self.lo.max_ref(&other.lo)), up(precision, self.hi.min_ref(&other.hi)));
+        (lo <= hi).then_some(Self { lo, hi })
+    }
+
+    fn is_below(&self, other: &Self) -> bool {
+        self.hi < other.lo
     }
 
     fn decimals(&self, digits: usize) -> [String; 2] {

@@ -1,51 +1,22 @@
-//! Intervals of doubles. This is the only file that knows whether inari is there.
+//! Intervals of doubles.
 
 use std::fmt;
 use std::ops::Neg;
 use std::str::FromStr;
 
-use super::{BigInterval, Elementary, Enclosure, Real, Sealed, arithmetic_operators};
+use super::traits::from_texts;
+use super::{BigInterval, Elementary, Enclosure, Real, Sealed, arithmetic_operators, directed};
 use crate::trusted::input::InputError;
 
 /// An interval whose ends are doubles. Every operation returns the tightest such interval.
 ///
 /// A double that meets an interval in `+ - * /` stands for its exact binary value. For a decimal such as
 /// 0.1, parse the text instead.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interval {
     // Either both are NaN, or lo <= hi, lo < +inf and hi > -inf.
     lo: f64,
     hi: f64,
-}
-
-#[cfg(any(all(target_feature = "avx", target_feature = "fma"), target_arch = "aarch64"))]
-mod backend {
-    use super::{Enclosure, Interval};
-
-    #[inline]
-    pub(super) fn enter(x: Interval) -> inari::Interval {
-        inari::Interval::try_from((x.lower(), x.upper())).unwrap_or(inari::Interval::EMPTY)
-    }
-
-    /// The empty interval, whose ends are +inf and -inf, becomes the undefined one.
-    #[inline]
-    pub(super) fn leave(x: inari::Interval) -> Interval {
-        Interval::new(x.inf(), x.sup())
-    }
-}
-
-/// Rounding to 53 bits and then, in the same direction, into the range of doubles is one tightest rounding.
-#[cfg(not(any(all(target_feature = "avx", target_feature = "fma"), target_arch = "aarch64")))]
-mod backend {
-    use super::{BigInterval, Interval};
-
-    pub(super) fn enter(x: Interval) -> BigInterval {
-        x.big()
-    }
-
-    pub(super) fn leave(x: BigInterval) -> Interval {
-        x.to_interval()
-    }
 }
 
 impl Interval {
@@ -79,23 +50,36 @@ impl Interval {
 
     #[inline]
     fn plus(&self, other: &Self) -> Self {
-        backend::leave(backend::enter(*self) + backend::enter(*other))
+        Self { lo: directed::sum(self.lo, other.lo), hi: -directed::sum(-self.hi, -other.hi) }
     }
 
     #[inline]
     fn minus(&self, other: &Self) -> Self {
-        backend::leave(backend::enter(*self) - backend::enter(*other))
+        self.plus(&-*other)
     }
 
+    /// The signs tell which corners count.
     #[inline]
     fn times(&self, other: &Self) -> Self {
-        backend::leave(backend::enter(*self) * backend::enter(*other))
+        if !(self.is_defined() && other.is_defined()) {
+            return Self::UNDEFINED;
+        }
+        let (down, up) = (directed::product, |x: f64, y| -directed::product(-x, y));
+        let (a, b) = if other.hi <= 0.0 { (-*self, -*other) } else { (*self, *other) };
+        if b.lo >= 0.0 {
+            let lo = down(a.lo, if a.lo < 0.0 { b.hi } else { b.lo });
+            Self { lo, hi: up(a.hi, if a.hi < 0.0 { b.lo } else { b.hi }) }
+        } else {
+            Self { lo: down(a.lo, b.hi).min(down(a.hi, b.lo)), hi: up(a.lo, b.lo).max(up(a.hi, b.hi)) }
+        }
     }
 
     #[inline]
     fn over(&self, other: &Self) -> Self {
-        if other.lo > 0.0 || other.hi < 0.0 {
-            backend::leave(backend::enter(*self) / backend::enter(*other))
+        let (a, b) = if other.hi < 0.0 { (-*self, -*other) } else { (*self, *other) };
+        if b.lo > 0.0 {
+            let lo = directed::quotient(a.lo, if a.lo < 0.0 { b.lo } else { b.hi });
+            Self { lo, hi: -directed::quotient(-a.hi, if a.hi < 0.0 { b.hi } else { b.lo }) }
         } else {
             Self::UNDEFINED
         }
@@ -115,7 +99,12 @@ impl Neg for Interval {
 
 impl Sealed for Interval {
     fn apply(&self, function: Elementary) -> Self {
-        self.big().apply(function).to_interval()
+        match function {
+            Elementary::Sqrt if self.lo >= 0.0 => {
+                Self::new(directed::root(self.lo)[0], directed::root(self.hi)[1])
+            }
+            _ => self.big().apply(function).to_interval(),
+        }
     }
 
     #[inline]
@@ -124,13 +113,25 @@ impl Sealed for Interval {
     }
 
     fn if_less(&self, other: &Self, then: &Self, otherwise: &Self) -> Self {
-        self.big().if_less(&other.big(), &then.big(), &otherwise.big()).to_interval()
+        if !(self.is_defined() && other.is_defined()) {
+            Self::UNDEFINED
+        } else if self.hi < other.lo {
+            *then
+        } else if self.lo >= other.hi {
+            *otherwise
+        } else {
+            then.hull(otherwise)
+        }
     }
 }
 
 impl Real for Interval {
+    fn min_with(&self, other: &Self) -> Self {
+        Self::new(self.hull(other).lo, self.hi.min(other.hi))
+    }
+
     fn powi(&self, exponent: i32) -> Self {
-        self.big().powi(exponent).to_interval()
+        if exponent == 2 { self.abs() * self.abs() } else { self.big().powi(exponent).to_interval() }
     }
 
     fn powf(&self, exponent: &Self) -> Self {
@@ -175,6 +176,21 @@ impl Enclosure for Interval {
         self.lo <= other.lo && other.hi <= self.hi
     }
 
+    #[inline]
+    fn intersection(&self, other: &Self) -> Option<Self> {
+        if !(self.is_defined() && other.is_defined()) {
+            return Some(Self::UNDEFINED);
+        }
+        Some(Self { lo: self.lo.max(other.lo), hi: self.hi.min(other.hi) })
+            .filter(|common| common.lo <= common.hi)
+    }
+
+    #[inline]
+    fn is_below(&self, other: &Self) -> bool {
+        self.hi < other.lo
+    }
+
+    #[inline]
     fn hull(&self, other: &Self) -> Self {
         if !(self.is_defined() && other.is_defined()) {
             return Self::UNDEFINED;
@@ -187,12 +203,17 @@ impl Enclosure for Interval {
     }
 }
 
-/// The tightest interval around the exact value of a decimal.
+/// The tightest interval around the exact value of a decimal, or around `[lower, upper]` as it is printed.
 impl FromStr for Interval {
     type Err = InputError;
 
     fn from_str(text: &str) -> Result<Self, InputError> {
-        Ok(BigInterval::from_decimal(text, 53)?.to_interval())
+        let inside = text.trim().strip_prefix('[').and_then(|rest| rest.strip_suffix(']')?.split_once(','));
+        let interval = match inside {
+            Some((lower, upper)) => from_texts([lower.trim(), upper.trim()], 53).map_err(InputError::new)?,
+            None => BigInterval::from_decimal(text, 53)?,
+        };
+        Ok(interval.to_interval())
     }
 }
 

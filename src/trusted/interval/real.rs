@@ -1,7 +1,7 @@
 //! What floats and both kinds of interval have in common.
 
 use std::fmt::Debug;
-use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use rug::Float;
 
@@ -70,6 +70,17 @@ macro_rules! elementary_methods {
 
 /// A number type on which formulas and series can be evaluated: `f64`, which proves nothing, or an
 /// [`Enclosure`]. It cannot be implemented outside this crate.
+///
+/// The right operand of `+ - * /` may be a value, a reference or a double, which stands for its exact binary value.
+///
+/// ```
+/// use certiflux::interval::{Enclosure, Interval, Real};
+///
+/// fn logistic<T: Real>(x: T) -> T {
+///     x.like(1.0) / ((-x / 10.0).exp() + 1.0)
+/// }
+/// assert!(logistic(Interval::point(0.0)).contains(&logistic(0.0).into()));
+/// ```
 pub trait Real:
     Sealed
     + Clone
@@ -79,7 +90,41 @@ pub trait Real:
     + for<'a> Sub<&'a Self, Output = Self>
     + for<'a> Mul<&'a Self, Output = Self>
     + for<'a> Div<&'a Self, Output = Self>
+    + Add<Self, Output = Self>
+    + Sub<Self, Output = Self>
+    + Mul<Self, Output = Self>
+    + Div<Self, Output = Self>
+    + Add<f64, Output = Self>
+    + Sub<f64, Output = Self>
+    + Mul<f64, Output = Self>
+    + Div<f64, Output = Self>
+    + AddAssign<Self>
+    + SubAssign<Self>
+    + MulAssign<Self>
+    + DivAssign<Self>
+    + AddAssign<f64>
+    + SubAssign<f64>
+    + MulAssign<f64>
+    + DivAssign<f64>
 {
+    /// The double `value` as a number of the same kind and precision as this one.
+    #[must_use]
+    fn like(&self, value: f64) -> Self {
+        self.constant(value)
+    }
+
+    /// The smaller of two numbers.
+    #[must_use]
+    fn min_with(&self, other: &Self) -> Self {
+        self.if_less(other, self, other)
+    }
+
+    /// The larger of two numbers.
+    #[must_use]
+    fn max_with(&self, other: &Self) -> Self {
+        -(-self.clone()).min_with(&-other.clone())
+    }
+
     /// An integer power, taken as one operation: the square of `[-1, 1]` is `[0, 1]`.
     #[must_use]
     fn powi(&self, exponent: i32) -> Self;
@@ -104,6 +149,14 @@ pub trait Real:
         tanh Tanh "The hyperbolic tangent.";
         atan Atan "The inverse tangent.";
         erf Erf "The error function.";
+        erfc Erfc "`1 - erf(x)`, with no cancellation.";
+        exp_m1 Expm1 "`exp(x) - 1`, with no cancellation.";
+        ln_1p Log1p "`ln(1 + x)`, with no cancellation.";
+        cbrt Cbrt "The real cube root.";
+        asin Asin "The inverse sine, on `[-1, 1]`.";
+        acos Acos "The inverse cosine, on `[-1, 1]`.";
+        sech Sech "The hyperbolic secant.";
+        asinh Asinh "The inverse hyperbolic sine.";
     }
 }
 
@@ -127,6 +180,17 @@ pub trait Enclosure: Real {
     /// The smallest interval that holds both.
     #[must_use]
     fn hull(&self, other: &Self) -> Self;
+
+    /// The members of both; `None` if there are none. It is undefined if either is.
+    fn intersection(&self, other: &Self) -> Option<Self>;
+
+    /// Whether both are defined and every member of `self` is less than every member of `other`.
+    fn is_below(&self, other: &Self) -> bool;
+
+    /// Whether both are defined and they have no common member.
+    fn is_disjoint(&self, other: &Self) -> bool {
+        self.is_below(other) || other.is_below(self)
+    }
 
     /// The two ends as decimals of at most `digits` significant digits, rounded outward.
     fn decimals(&self, digits: usize) -> [String; 2];
@@ -206,16 +270,25 @@ impl Real for f64 {
     }
 }
 
-/// Implements `+ - * /` on values, references and doubles from the inherent methods `plus`, `minus`,
+/// Implements `+ - * /` and their assignments on values, references and doubles from the inherent methods `plus`, `minus`,
 /// `times` and `over`.
 macro_rules! arithmetic_operators {
     ($type:ty) => {
-        $crate::trusted::interval::arithmetic_operators!($type, Add add plus);
-        $crate::trusted::interval::arithmetic_operators!($type, Sub sub minus);
-        $crate::trusted::interval::arithmetic_operators!($type, Mul mul times);
-        $crate::trusted::interval::arithmetic_operators!($type, Div div over);
+        $crate::trusted::interval::arithmetic_operators!($type, Add add AddAssign add_assign plus);
+        $crate::trusted::interval::arithmetic_operators!($type, Sub sub SubAssign sub_assign minus);
+        $crate::trusted::interval::arithmetic_operators!($type, Mul mul MulAssign mul_assign times);
+        $crate::trusted::interval::arithmetic_operators!($type, Div div DivAssign div_assign over);
     };
-    ($type:ty, $operator:ident $method:ident $inherent:ident) => {
+    ($type:ty, $operator:ident $method:ident $assign:ident $assign_method:ident $inherent:ident) => {
+        impl<Right> std::ops::$assign<Right> for $type
+        where
+            for<'a> &'a $type: std::ops::$operator<Right, Output = $type>,
+        {
+            #[inline]
+            fn $assign_method(&mut self, right: Right) {
+                *self = std::ops::$operator::$method(&*self, right);
+            }
+        }
         $crate::trusted::interval::arithmetic_operators!($operator $method, $type, |a: $type, b: $type| a.$inherent(&b));
         $crate::trusted::interval::arithmetic_operators!($operator $method, $type, |a: $type, b: &$type| a.$inherent(b));
         $crate::trusted::interval::arithmetic_operators!($operator $method, $type, |a: &$type, b: $type| a.$inherent(&b));
