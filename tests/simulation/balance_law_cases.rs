@@ -1,5 +1,6 @@
 //! Scalar laws as users write them: other sources and meshes, Rust functions, and what is refused.
 
+mod audits;
 mod boundaries;
 mod units;
 

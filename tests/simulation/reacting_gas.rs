@@ -69,6 +69,19 @@ fn a_gas_at_rest_is_kept_at_any_ends() {
 }
 
 #[test]
+fn two_gases_stay_at_rest_side_by_side() {
+    let initial = r#"{ rho_O = "if(x < 0.5, 0.1, 0)", rho_O2 = "if(x < 0.5, 0, 0.3)", rho_N2 = 0, p = 1e5 }"#;
+    let case =
+        example("reacting-gas/smooth").set("initial", initial).set("exact", "{ v = 0 }").set("cells", 20);
+    for scheme in BALANCED {
+        assert!(
+            run(&case.clone().set("scheme", scheme).set("end", 1e-2)).error("v").unwrap().max < 1e-9,
+            "{scheme}"
+        );
+    }
+}
+
+#[test]
 fn a_small_perturbation_is_lost_in_the_error_of_an_unbalanced_scheme() {
     let size = |case: Case| 1e10 * run(&case).error("rho_O").unwrap().max;
     let case = |scheme| on_nodes("perturbation", scheme, 2.0, 40);

@@ -169,6 +169,15 @@ fn a_transonic_fan_is_smooth_or_the_run_names_the_remedy() {
     }
 }
 
+/// Two streams collide, and the shock that runs right bursts through a contact into a light gas.
+#[test]
+fn a_fan_that_becomes_transonic_later_is_named_at_the_end() {
+    let initial = r#"{ rho = "if(x < 0.5, 1, 0.01)", v = "if(x < 0.3, 2, 0)", p = 1 }"#;
+    let case = SOD.case("weno-roe", 200).set("initial", initial).set("end", 0.12).set("time.cfl", 0.4);
+    assert_eq!(warnings(&case), "");
+    assert!(run(&case).warnings().concat().contains("expansion shock"));
+}
+
 #[test]
 fn a_scheme_that_loses_a_sign_names_the_remedy() {
     let too_long = SOD.case("predictor-corrector", 200).set("time.cfl", 0.8);

@@ -80,6 +80,11 @@ impl Chemistry {
         })
     }
 
+    /// nu of each reaction.
+    pub fn yields(&self) -> impl Iterator<Item = &[f64]> {
+        self.reactions.iter().map(|reaction| &reaction.yields[..])
+    }
+
     /// Fails if a temperature is outside the range of the rate laws.
     pub fn check(&self, gas: &Gas, state: &[f64]) -> Result<(), Failure> {
         let temperatures = (0..self.cells).map(|cell| gas.flow_in(state, cell).temperature);

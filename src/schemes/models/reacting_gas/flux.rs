@@ -96,6 +96,13 @@ impl Faces {
         }
     }
 
+    /// Adds `ratio` times the net flux of each field in through the ends to the `inflow`.
+    pub fn add_inflow(&self, stage: &Stage, ratio: f64, inflow: &mut [f64]) {
+        for (field, inflow) in inflow.iter_mut().enumerate() {
+            *inflow += ratio * (self.values.row(field)[0] - self.values.row(field)[stage.cells]);
+        }
+    }
+
     /// Writes the rate at which the fluxes change a state.
     pub fn divergence(&self, stage: &Stage, spacing: f64, rate: &mut [f64]) {
         let inverse = spacing.recip();

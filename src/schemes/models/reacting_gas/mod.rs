@@ -10,7 +10,6 @@ mod method;
 mod positive;
 mod read;
 mod roe;
-mod sample;
 mod scheme;
 mod sonic;
 mod stage;
@@ -19,34 +18,67 @@ mod weno;
 
 use method::Method;
 
-use super::{Model, Scheme};
+use super::{Member, Model, Scheme};
 
 const SOURCE: &str = "Wang, Shu, Yee and Sjögreen, On well-balanced schemes for non-equilibrium flow with stiff \
                       source terms, 2008";
 
 pub(super) fn model() -> Model {
     let schemes = [
-        (
-            "weno-positive",
-            "fifth-order WENO that keeps density and pressure positive, and has no expansion shock",
-            Method::WenoPositive,
-        ),
-        ("weno-roe", "fifth-order WENO, upwind in each of Roe's waves", Method::WenoRoe),
-        ("weno-lax-friedrichs", "fifth-order WENO of Lax-Friedrichs split fluxes", Method::WenoLaxFriedrichs),
-        (
-            "weno-components",
-            "fifth-order WENO of the conserved fields, with Roe's flux: a control, which the paper does not run",
-            Method::WenoComponents,
-        ),
-        ("symmetric-tvd", "second order: a centred flux with limited dissipation", Method::Symmetric),
-        ("harten-yee", "second order: upwind, with a modified flux", Method::HartenYee),
-        ("muscl", "second order: limited slopes of the conserved fields, with Roe's flux", Method::Muscl),
-        (
-            "predictor-corrector",
-            "second order: MacCormack's scheme with a semi-implicit source and a TVD filter",
-            Method::PredictorCorrector,
-        ),
-        ("rusanov", "first order: a control, which the paper does not run", Method::Rusanov),
+        Member {
+            name: "weno-positive",
+            summary: "fifth-order WENO that keeps density and pressure positive, and has no expansion shock",
+            use_for: "the first choice: strong shocks, near vacuum, mixtures and gas at rest",
+            method: Method::WenoPositive,
+        },
+        Member {
+            name: "weno-roe",
+            summary: "fifth-order WENO, upwind in each of Roe's waves",
+            use_for: "small disturbances of a reacting gas at rest, with no sonic point",
+            method: Method::WenoRoe,
+        },
+        Member {
+            name: "weno-lax-friedrichs",
+            summary: "fifth-order WENO of Lax-Friedrichs split fluxes",
+            use_for: "moderate shocks and sonic points, away from rest",
+            method: Method::WenoLaxFriedrichs,
+        },
+        Member {
+            name: "weno-components",
+            summary: "fifth-order WENO of the conserved fields, with Roe's flux: a control, which the paper does not run",
+            use_for: "comparison with other finite-volume codes",
+            method: Method::WenoComponents,
+        },
+        Member {
+            name: "symmetric-tvd",
+            summary: "second order: a centred flux with limited dissipation",
+            use_for: "a cheap scheme for gas near rest",
+            method: Method::Symmetric,
+        },
+        Member {
+            name: "harten-yee",
+            summary: "second order: upwind, with a modified flux",
+            use_for: "a cheap scheme for gas near rest, with sharper waves",
+            method: Method::HartenYee,
+        },
+        Member {
+            name: "muscl",
+            summary: "second order: limited slopes of the conserved fields, with Roe's flux",
+            use_for: "comparison: it loses a reacting gas at rest",
+            method: Method::Muscl,
+        },
+        Member {
+            name: "predictor-corrector",
+            summary: "second order: MacCormack's scheme with a semi-implicit source and a TVD filter",
+            use_for: "comparison: mild flows with moderately stiff reactions",
+            method: Method::PredictorCorrector,
+        },
+        Member {
+            name: "rusanov",
+            summary: "first order: a control, which the paper does not run",
+            use_for: "a robust reference of first order",
+            method: Method::Rusanov,
+        },
     ];
     Model {
         name: "reacting-gas",

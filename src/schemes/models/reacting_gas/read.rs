@@ -49,8 +49,10 @@ pub(super) fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
             brief(crossing)
         ));
     }
-    if let Some(warning) = scheme.expansion_shock(&state, 0.0) {
+    if let Some(warning) = scheme.padded(&state, 0.0).ok().and_then(|padded| scheme.expansion_shock(&padded))
+    {
         case.warn(warning);
+        scheme.has_warned = true;
     }
     Ok(Setup::new(scheme, state))
 }
@@ -133,16 +135,8 @@ fn options(case: &Reader, method: Method, metric: bool) -> Result<Options, Input
     {
         case.warn("forward Euler steps are unstable with a flux of high order");
     }
-    if tuning.entropy_fix > 0.0 {
-        match method {
-            Method::Symmetric | Method::HartenYee | Method::PredictorCorrector => {
-                case.warn("with an `entropy_fix` this scheme does not keep a gas at rest");
-            }
-            Method::WenoRoe => case.warn(
-                "this scheme has no `entropy_fix`; `weno-positive` and `weno-lax-friedrichs` need none",
-            ),
-            _ => {}
-        }
+    if tuning.entropy_fix > 0.0 && method == Method::WenoRoe {
+        case.warn("this scheme has no `entropy_fix`; `weno-positive` and `weno-lax-friedrichs` need none");
     }
     if undershoot > 0.0 {
         case.warn("`undershoot` lets densities be negative: see `minimum` in the history");

@@ -2,7 +2,7 @@
 
 use wide::CmpGt;
 
-use super::gas::{Flow, Gas};
+use super::gas::Gas;
 use super::lanes::{Lanes, Table, WIDTH};
 use crate::schemes::fv::functional::maximum;
 use crate::schemes::fv::{End, Ends, Failure, brief};
@@ -82,10 +82,11 @@ impl Stage {
         [density, density * sound, density * sound * sound]
     }
 
-    /// The flows in the cells, between those in the nearest ghosts.
-    pub fn flows(&self, gas: &Gas) -> Vec<Flow<f64>> {
-        (LEFT..=GHOSTS + self.cells)
-            .map(|column| gas.flow(|field| self.conserved.row(field)[column]))
+    /// The state between its nearest ghosts, one field after another.
+    pub fn padded(&self, gas: &Gas) -> Vec<f64> {
+        (0..gas.fields())
+            .flat_map(|field| &self.conserved.row(field)[LEFT..=GHOSTS + self.cells])
+            .copied()
             .collect()
     }
 

@@ -39,21 +39,20 @@ impl SteadyFlow {
     /// The `range`, with the states that the least and the greatest of the `jumps` bring from its ends to a
     /// neighbour. The `ways` are 1 for the one on the right and -1 for that on the left. A state whose waves all
     /// leave that neighbour does not count, however fast it is.
-    pub fn shifted_range(&self, range: [f64; 2], jumps: [f64; 2], ways: &[f64]) -> [f64; 2] {
+    /// It is `None` if one of those states blows up.
+    pub fn shifted_range(&self, range: [f64; 2], jumps: [f64; 2], ways: &[f64]) -> Option<[f64; 2]> {
         let Shared { flux, primitive, .. } = &*self.0;
         let mut widened = range;
         for (u, jump) in range.into_iter().flat_map(|u| jumps.map(|jump| (u, jump))) {
-            for way in ways {
-                let arrives = |&shifted: &f64| {
-                    way * flux.speed(shifted) > 0.0 || !between(flux.turns(), [u, shifted]).is_empty()
-                };
-                widened = primitive
-                    .shift(u, way * jump)
-                    .filter(arrives)
-                    .map_or(widened, |shifted| hull(widened, [shifted; 2]));
+            for &way in ways {
+                let shifted = primitive.shift(u, way * jump)?;
+                let approaches = flux.rises_after(u.min(shifted)) == (way > 0.0);
+                if approaches || !between(flux.turns(), [u, shifted]).is_empty() {
+                    widened = hull(widened, [shifted; 2]);
+                }
             }
         }
-        widened
+        Some(widened)
     }
 
     /// D(q) - D(p), if one steady state joins the two.

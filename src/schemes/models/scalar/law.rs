@@ -108,6 +108,6 @@ pub(super) fn is_constant(flux: &Flux, range: [f64; 2]) -> bool {
 
 /// A state in `range` at which the speed is 0, if there is one.
 pub(super) fn sonic_state(flux: &Flux, range: [f64; 2]) -> Option<f64> {
-    let turn = between(flux.turns(), range).first().map(|turn| turn.at);
+    let turn = between(flux.turns(), [range[0].next_down(), range[1].next_up()]).first().map(|turn| turn.at);
     turn.or_else(|| range.into_iter().find(|&u| flux.speed(u) == 0.0))
 }

@@ -2,6 +2,7 @@
 
 pub(super) mod balance_law;
 pub(super) mod balance_law_2d;
+mod checks;
 mod flow;
 mod interface;
 mod law;
@@ -9,7 +10,7 @@ pub(super) mod linear_waves;
 mod primitive;
 mod row;
 mod source;
-mod specimens;
+mod test_laws;
 pub(super) mod triangular;
 
 use crate::schemes::fv::Diagnostics;

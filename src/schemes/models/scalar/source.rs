@@ -45,7 +45,7 @@ impl Source {
         })
     }
 
-    fn depends_on_time(&self) -> bool {
+    pub fn depends_on_time(&self) -> bool {
         matches!(self, Self::Varying(formulas, _) if formulas[0].depends_on(2))
     }
 

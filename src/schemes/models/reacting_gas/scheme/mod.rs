@@ -14,6 +14,10 @@ use super::tableau::{DIAGONAL, IMPLICIT, Integrator, accumulate};
 use crate::schemes::fv::functional::{max_norm, minimum};
 use crate::schemes::fv::{Diagnostics, End, Ends, Evolution, Failure, Line, Solution, brief};
 
+/// In a gas at rest, the rounding of v moves a little of each species into cells that have none, and out of them.
+/// A scheme that does not promise positivity may undershoot by this part of the largest density.
+const ROUNDING: f64 = 1e-12;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Options {
     pub method: Method,
@@ -38,8 +42,12 @@ enum Reactions {
 pub(super) struct ReactingGas {
     pub line: Line,
     pub gas: Gas,
-    options: Options,
-    chemistry: Option<Chemistry>,
+    pub options: Options,
+    pub chemistry: Option<Chemistry>,
+    /// What the ends added to the sum of each field over the cells, in the last step.
+    pub inflow: Vec<f64>,
+    /// Whether the run started with a warning of an expansion shock.
+    pub has_warned: bool,
     stage: Stage,
     faces: Faces,
     /// The rate of change of the state at each stage.
@@ -48,8 +56,9 @@ pub(super) struct ReactingGas {
     rates: [Vec<f64>; 4],
     extents: Vec<f64>,
     known: Vec<f64>,
-    /// For `weno-positive`: the state at the start of a part of the step, and that between its split halves.
-    spare: [Vec<f64>; 2],
+    /// For `weno-positive`: the state at the start of a part of the step, that between its split halves, and the
+    /// inflow before that part.
+    spare: [Vec<f64>; 3],
 }
 
 impl ReactingGas {
@@ -63,6 +72,8 @@ impl ReactingGas {
             extents: rates(),
             known: rates(),
             spare: Default::default(),
+            has_warned: false,
+            inflow: vec![0.0; gas.fields()],
             line,
             gas,
             options,
@@ -83,8 +94,15 @@ impl ReactingGas {
     fn check_signs(&mut self, state: &[f64], time: f64) -> Result<(), Failure> {
         self.stage.load(&self.gas, state, time)?;
         let cells = self.line.cells();
-        for (i, &density) in state[..self.gas.species.len() * cells].iter().enumerate() {
+        let (densities, mut rounding) = (&state[..self.gas.species.len() * cells], None);
+        let share = if matches!(self.options.method, Method::WenoPositive | Method::Rusanov) {
+            0.0
+        } else {
+            ROUNDING
+        };
+        for (i, &density) in densities.iter().enumerate() {
             if density < 0.0
+                && density < -*rounding.get_or_insert_with(|| share * max_norm(densities))
                 && density < -self.options.undershoot * self.gas.flow_in(state, i % cells).density
             {
                 let cause = format!(
@@ -100,19 +118,41 @@ impl ReactingGas {
         Ok(())
     }
 
-    /// A warning if the scheme has no entropy fix, and the state has a jump that needs one.
-    pub fn expansion_shock(&mut self, state: &[f64], time: f64) -> Option<String> {
+    /// A warning if the scheme has no entropy fix, and the state has a jump that needs one. It may have its ghosts.
+    pub fn expansion_shock(&self, state: &[f64]) -> Option<String> {
         let Options { method, tuning, .. } = self.options;
         if !method.has_roe_dissipation() || (tuning.entropy_fix > 0.0 && method != Method::WenoRoe) {
             return None;
         }
-        self.stage.load(&self.gas, state, time).ok()?;
-        let x = self.line.faces()[first_transonic_fan(&self.stage.flows(&self.gas))?];
+        let points = state.len() / self.gas.fields();
+        let flows: Vec<_> = (0..points).map(|point| self.gas.flow_in(state, point)).collect();
+        let x = self.line.faces()[first_transonic_fan(&flows)? + usize::from(points == self.line.cells())];
         Some(format!(
             "a rarefaction passes the speed of sound at x = {}, where this scheme can leave a false jump (an \
              expansion shock); `weno-positive` and `weno-lax-friedrichs` do not",
             brief(x)
         ))
+    }
+
+    /// A state between its nearest ghosts.
+    pub fn padded(&mut self, state: &[f64], time: f64) -> Result<Vec<f64>, Failure> {
+        self.stage.load(&self.gas, state, time)?;
+        Ok(self.stage.padded(&self.gas))
+    }
+
+    /// The sizes of the densities, the momentum and the energy of a state. A gas at rest has no momentum to go by, so
+    /// that is the geometric mean of the other two.
+    pub fn sizes(&self, state: &[f64]) -> [f64; 3] {
+        let (cells, species) = (state.len() / self.gas.fields(), self.gas.species.len());
+        let density = max_norm(&state[..species * cells]);
+        let formation = self
+            .gas
+            .species
+            .iter()
+            .zip(state.chunks(cells))
+            .map(|(species, rho)| species.enthalpy.abs() * max_norm(rho));
+        let energy = formation.fold(max_norm(&state[(species + 1) * cells..]), f64::max);
+        [density, (density * energy).sqrt(), energy]
     }
 
     /// The step in which the fastest wave crosses a cell.
@@ -156,6 +196,7 @@ impl ReactingGas {
             self.stage.load(&self.gas, new, time)?;
             self.faces.find(self.options.method, &self.gas, &self.stage, dt / self.line.spacing())?;
             self.faces.divergence(&self.stage, self.line.spacing(), &mut self.slopes[i]);
+            self.faces.add_inflow(&self.stage, weights[i] * dt / self.line.spacing(), &mut self.inflow);
             if let Some(chemistry) = self.chemistry.as_mut().filter(|_| source == Reactions::Explicit) {
                 chemistry.evaluate(&self.gas, new, false)?;
                 chemistry.react(&chemistry.rates, 1.0, &mut self.slopes[i]);
@@ -209,6 +250,7 @@ impl ReactingGas {
             }
             self.faces.copy_side(&self.gas, &self.stage, side);
             self.faces.divergence(&self.stage, spacing, &mut self.slopes[side]);
+            self.faces.add_inflow(&self.stage, 0.5 * dt / spacing, &mut self.inflow);
             if let Some(chemistry) = &mut self.chemistry {
                 chemistry.react(&chemistry.rates, 1.0, &mut self.slopes[side]);
                 chemistry.damp(&self.gas, 0.5 * dt, &mut self.slopes[side])?;
@@ -219,6 +261,7 @@ impl ReactingGas {
         self.stage.load(&self.gas, new, time + dt)?;
         self.faces.find(Method::PredictorCorrector, &self.gas, &self.stage, dt / spacing)?;
         self.faces.divergence(&self.stage, spacing, &mut self.slopes[0]);
+        self.faces.add_inflow(&self.stage, dt / spacing, &mut self.inflow);
         accumulate(new, dt, &[1.0], &self.slopes);
         Ok(())
     }
@@ -230,6 +273,7 @@ impl ReactingGas {
 
 impl Evolution for ReactingGas {
     fn step(&mut self, old: &[f64], new: &mut [f64], time: f64, dt: f64) -> Result<(), Failure> {
+        self.inflow.fill(0.0);
         match self.options.method {
             Method::PredictorCorrector => self.predict_and_correct(old, new, time, dt)?,
             Method::WenoPositive => return self.step_in_parts(old, new, time, dt),
@@ -251,14 +295,16 @@ impl Evolution for ReactingGas {
         self.options.method.courant_limit()
     }
 
-    /// Each field is measured in its own units. A gas at rest has no momentum to go by, so the size of that is the
-    /// geometric mean of the other two.
+    /// Each field is measured in its own units.
     fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
-        let (cells, species) = (self.line.cells(), self.gas.species.len());
-        let (density, energy) = (max_norm(&b[..species * cells]), max_norm(&b[(species + 1) * cells..]));
-        let sizes = [density, (density * energy).sqrt(), energy];
+        let (cells, sizes) = (self.line.cells(), self.sizes(b));
         let gap = |(i, (a, b)): (usize, (&f64, &f64))| (a - b).abs() / sizes[self.gas.kind(i / cells)];
         a.iter().zip(b).enumerate().map(gap).fold(0.0, f64::max)
+    }
+
+    /// A fan may also pass the speed of sound after waves have met.
+    fn warnings(&self, state: &[f64], _is_steady: bool) -> Vec<String> {
+        self.expansion_shock(state).filter(|_| !self.has_warned).into_iter().collect()
     }
 
     fn solution(&self, state: &[f64]) -> Solution {

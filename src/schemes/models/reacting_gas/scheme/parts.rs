@@ -21,7 +21,7 @@ impl ReactingGas {
         time: f64,
         dt: f64,
     ) -> Result<(), Failure> {
-        let [mut start, mut between] = std::mem::take(&mut self.spare);
+        let [mut start, mut between, mut inflow] = std::mem::take(&mut self.spare);
         old.clone_into(&mut start);
         between.resize(old.len(), 0.0);
         let (mut done, mut longest) = (0.0, dt);
@@ -30,9 +30,10 @@ impl ReactingGas {
             // A step at the limit but for rounding stays whole.
             let parts = ((dt - done) / limit - 1e-9).ceil().max(1.0);
             let part = (dt - done) / parts;
+            self.inflow.clone_into(&mut inflow);
             match self.take_part(&start, &mut between, new, time + done, part) {
                 Ok(()) if parts == 1.0 => {
-                    self.spare = [start, between];
+                    self.spare = [start, between, inflow];
                     return self.check_range(new);
                 }
                 Ok(()) => {
@@ -40,7 +41,10 @@ impl ReactingGas {
                     (done, longest) = (done + part, 2.0 * longest);
                 }
                 Err(failure) if part <= SHORTEST_PART * dt => return Err(failure),
-                Err(_) => longest = part / 2.0,
+                Err(_) => {
+                    self.inflow.copy_from_slice(&inflow);
+                    longest = part / 2.0;
+                }
             }
         }
         Err(Failure::new(format!(

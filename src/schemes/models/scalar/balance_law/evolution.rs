@@ -4,7 +4,20 @@ use super::method::Method;
 use super::scheme::{BalanceLaw, Forcing};
 use crate::schemes::fv::functional::extent;
 use crate::schemes::fv::{Diagnostics, Evolution, Failure, Solution};
+use crate::schemes::models::scalar::law::EMPTY;
 use crate::schemes::models::scalar::{hull, summary};
+
+impl BalanceLaw {
+    /// The range of the states that the faces shift a state to.
+    fn range_of_shifts(&self, state: &[f64], [left, right]: [f64; 2]) -> [f64; 2] {
+        let points = || [left].into_iter().chain(state.iter().copied()).chain([right]);
+        let shifts = points()
+            .zip(points().skip(1))
+            .enumerate()
+            .flat_map(|(face, (p, q))| self.shifted_states(face, [p, q]));
+        shifts.fold(EMPTY, |range, shifted| hull(range, extent(&shifted)))
+    }
+}
 
 impl Evolution for BalanceLaw {
     fn step(&mut self, old: &[f64], new: &mut [f64], time: f64, dt: f64) -> Result<(), Failure> {
@@ -25,9 +38,10 @@ impl Evolution for BalanceLaw {
         Some(match &self.forcing {
             None => frequency(range).recip(),
             Some(Forcing { flow: Some(flow), jumps, .. }) if self.method.shifts() => {
-                let downwind = [self.flux.speed(range[0]).signum()];
+                let downwind = [if self.flux.rises_after(range[0]) { 1.0 } else { -1.0 }];
                 let ways: &[f64] = if self.method == Method::WellBalanced { &downwind } else { &[1.0, -1.0] };
-                frequency(flow.shifted_range(range, extent(jumps), ways)).recip()
+                let widened = flow.shifted_range(range, extent(jumps), ways);
+                frequency(widened.unwrap_or_else(|| hull(range, self.range_of_shifts(state, ghosts)))).recip()
             }
             Some(forcing) => {
                 let strength = forcing.strength(&self.row, state, time);

@@ -45,18 +45,24 @@ impl BalanceLaw {
                 behind = ahead;
             }
         }
-        if let Some(Forcing { source, jumps, .. }) = &self.forcing
+        if let Some(forcing @ Forcing { source, jumps, .. }) = &self.forcing
             && matches!(self.method, Method::Godunov | Method::EngquistOsher | Method::Splitting)
         {
             for (cell, (new, &x)) in new.iter_mut().zip(self.row.line.centres()).enumerate() {
-                let rate = self.row.slope(jumps, cell);
                 *new = match self.method {
-                    Method::Splitting => source.integrate(rate, *new, [x, 0.0], time, dt),
-                    _ => *new + dt * rate * source.at(old[cell], [x, 0.0], time),
+                    Method::Splitting => {
+                        source.integrate(self.row.slope(jumps, cell), *new, [x, 0.0], time, dt)
+                    }
+                    _ => *new + dt * self.centred_source(forcing, cell, old[cell], time),
                 };
             }
         }
         Ok(())
+    }
+
+    /// s z' in a cell.
+    pub fn centred_source(&self, forcing: &Forcing, cell: usize, u: f64, time: f64) -> f64 {
+        self.row.slope(&forcing.jumps, cell) * forcing.source.at(u, [self.row.point(cell + 1), 0.0], time)
     }
 
     /// Godunov's scheme without a source, in loops that vectorise.
@@ -101,19 +107,25 @@ impl BalanceLaw {
         values: [f64; 2],
         time: f64,
     ) -> Result<[f64; 2], Failure> {
-        match (&self.forcing, self.balance(face)) {
-            _ if self.method.is_kinetic() => Ok([engquist_osher(states, values, self.flux.turns()); 2]),
-            (_, Some((flow, jump))) if self.method.shifts() => {
-                self.shifted_fluxes(flow, jump, states, values)
+        let turns = self.flux.turns();
+        match &self.forcing {
+            _ if self.method.is_kinetic() => Ok([engquist_osher(states, values, turns); 2]),
+            Some(_) if self.method.shifts() => {
+                let ([p, q], [fp, fq], [from_left, from_right]) =
+                    (states, values, self.shifted_states(face, states)?);
+                Ok([
+                    godunov([p, from_right], [fp, self.flux.value(from_right)], turns),
+                    godunov([from_left, q], [self.flux.value(from_left), fq], turns),
+                ])
             }
-            (Some(forcing), _) if self.method == Method::DiscontinuousFlux => {
+            Some(forcing) if self.method == Method::DiscontinuousFlux => {
                 let jump = self.frozen_source(forcing, face, states, values, time);
                 let flux = stepped_flux(&self.flux, states, values, jump).ok_or_else(|| {
                     Failure::new(format!("no state has a flux that balances a source of {} on one face; refine the mesh, or use `splitting`", brief(jump)))
                 })?;
                 Ok([flux, flux + jump])
             }
-            _ => Ok([godunov(states, values, self.flux.turns()); 2]),
+            _ => Ok([godunov(states, values, turns); 2]),
         }
     }
 
@@ -135,40 +147,22 @@ impl BalanceLaw {
         }
     }
 
-    fn shifted_fluxes(
-        &self,
-        flow: &SteadyFlow,
-        jump: f64,
-        [p, q]: [f64; 2],
-        [fp, fq]: [f64; 2],
-    ) -> Result<[f64; 2], Failure> {
-        let flux = &self.flux;
+    /// What the state on the left of a face becomes on its right, and what that on the right becomes on the left.
+    pub fn shifted_states(&self, face: usize, [p, q]: [f64; 2]) -> Result<[f64; 2], Failure> {
+        let Some((flow, jump)) = self.balance(face) else { return Ok([p, q]) };
         let jump = match self.method {
-            Method::WellBalanced => return self.upwind_fluxes(flow, jump, [p, q], [fp, fq]),
+            Method::WellBalanced => return self.shift_upwind(flow, jump, [p, q]),
             // A shock that faces both ways stands on the face, where the source has no width to act on.
-            Method::Sonic if is_transonic_shock(flux, [p, q]) => 0.0,
+            Method::Sonic if is_transonic_shock(&self.flux, [p, q]) => 0.0,
             Method::Sonic if self.limiter => flow.limit(jump, [p, q]),
             _ => jump,
         };
-        if jump == 0.0 {
-            return Ok([godunov([p, q], [fp, fq], flux.turns()); 2]);
-        }
-        let (from_left, from_right) = (flow.shift(p, jump)?, flow.shift(q, -jump)?);
-        Ok([
-            godunov([p, from_right], [fp, flux.value(from_right)], flux.turns()),
-            godunov([from_left, q], [flux.value(from_left), fq], flux.turns()),
-        ])
+        Ok([flow.shift(p, jump)?, flow.shift(q, -jump)?])
     }
 
-    /// The same when all the waves run one way, so that only the upwind state is shifted.
-    fn upwind_fluxes(
-        &self,
-        flow: &SteadyFlow,
-        jump: f64,
-        [p, q]: [f64; 2],
-        [fp, fq]: [f64; 2],
-    ) -> Result<[f64; 2], Failure> {
-        let rightwards = self.flux.speed(p) > 0.0;
+    /// The same when all the waves run one way. The upwind cell feels nothing of the other, and sees itself.
+    fn shift_upwind(&self, flow: &SteadyFlow, jump: f64, [p, q]: [f64; 2]) -> Result<[f64; 2], Failure> {
+        let rightwards = self.flux.rises_after(p);
         let shifted = if rightwards { flow.shift(p, jump)? } else { flow.shift(q, -jump)? };
         if let Some(sonic) = sonic_state(&self.flux, [p.min(q).min(shifted), p.max(q).max(shifted)]) {
             return Err(Failure::new(format!(
@@ -176,7 +170,6 @@ impl BalanceLaw {
                 brief(sonic)
             )));
         }
-        let value = self.flux.value(shifted);
-        Ok(if rightwards { [fp, value] } else { [value, fq] })
+        Ok(if rightwards { [shifted, p] } else { [q, shifted] })
     }
 }

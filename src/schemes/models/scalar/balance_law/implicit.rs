@@ -12,10 +12,16 @@ use crate::schemes::models::scalar::hull;
 /// A step conserves and stays in range only as well as it is solved, so it is solved until the residual is rounding.
 const CONTROL: Control = Control { tolerance: 0.0, iterations: 40, halvings: 0 };
 
-/// A face of the linearised schemes: the speeds towards its right and its left cell, and what each of them loses.
+/// A face of the linearised schemes. Each pair is for the waves towards its right cell, and towards its left.
 #[derive(Clone, Copy)]
-struct Linearisation {
-    speeds: [f64; 2],
+pub(super) struct Linearisation {
+    /// The secants of the two halves of the flux.
+    pub upwind: [f64; 2],
+    /// The same, or their mean twice where the face has no viscosity.
+    pub speeds: [f64; 2],
+    /// The integral of the source across the face.
+    pub source: f64,
+    /// What each of the two cells loses.
     losses: [f64; 2],
 }
 
@@ -48,9 +54,10 @@ impl BalanceLaw {
         if self.method.is_implicit() { self.system.add_solution(new) } else { Ok(()) }
     }
 
-    fn linearise(&self, face: usize) -> Linearisation {
+    /// A face of the state that was last loaded.
+    pub fn linearise(&self, face: usize) -> Linearisation {
         let (states @ [p, q], values) = self.sides(face);
-        let mut speeds = if self.flux.are_close(p, q) {
+        let upwind = if self.flux.are_close(p, q) {
             let speed = self.flux.speed(p.midpoint(q));
             [speed.max(0.0), speed.min(0.0)]
         } else {
@@ -60,11 +67,12 @@ impl BalanceLaw {
             Some((flow, jump)) => (flow.imbalance(p, q, jump), jump * flow.mean_gain(states, values)),
             None => (Some(q - p), 0.0),
         };
+        let mut speeds = upwind;
         if self.method.has_threshold() && imbalance.is_some_and(|imbalance| imbalance.abs() < self.threshold)
         {
             speeds = [speeds[0].midpoint(speeds[1]); 2];
         }
-        Linearisation { speeds, losses: speeds.map(|speed| speed * (q - p) - 0.5 * source) }
+        Linearisation { upwind, speeds, source, losses: speeds.map(|speed| speed * (q - p) - 0.5 * source) }
     }
 
     /// The fully implicit step. Where Newton's method fails on it, the solutions of shorter steps lead up to it.

@@ -21,7 +21,7 @@ use crate::schemes::case::{Key, Reader};
 use crate::schemes::fv::flux::{Flux, width};
 use crate::schemes::fv::functional::{extent, max_norm};
 use crate::schemes::fv::{brief, quadrature};
-use crate::schemes::models::{Model, Scheme, Setup};
+use crate::schemes::models::{Member, Model, Scheme, Setup};
 use crate::trusted::input::InputError;
 
 const KARLSEN: &str = "Karlsen, Mishra and Risebro, Well-balanced schemes for conservation laws with source terms \
@@ -30,37 +30,76 @@ const BOTCHORISHVILI: &str = "Botchorishvili, Implicit kinetic schemes for scala
 
 pub(in crate::schemes::models) fn model() -> Model {
     let amadori = [
-        (
-            "well-balanced",
-            "Godunov's scheme with the source as a standing wave, for speeds of one sign",
-            Method::WellBalanced,
-        ),
-        ("well-balanced-sonic", "its two-sided form, for sonic points and standing shocks", Method::Sonic),
-        ("splitting", "a Godunov step, then the source alone", Method::Splitting),
+        Member {
+            name: "well-balanced",
+            summary: "Godunov's scheme with the source as a standing wave, for speeds of one sign",
+            use_for: "flows near a steady state with no sonic point, and stiff sources",
+            method: Method::WellBalanced,
+        },
+        Member {
+            name: "well-balanced-sonic",
+            summary: "its two-sided form, for sonic points and standing shocks",
+            use_for: "the same through sonic points and standing shocks",
+            method: Method::Sonic,
+        },
+        Member {
+            name: "splitting",
+            summary: "a Godunov step, then the source alone",
+            use_for: "any source, far from a steady state",
+            method: Method::Splitting,
+        },
     ];
     let karlsen = [
-        (
-            "discontinuous-flux",
-            "any source, frozen into a flux that jumps at each face",
-            Method::DiscontinuousFlux,
-        ),
-        ("equilibrium", "Godunov fluxes between states shifted along steady states", Method::Equilibrium),
-        ("godunov", "Godunov's flux with a centred source", Method::Godunov),
+        Member {
+            name: "discontinuous-flux",
+            summary: "any source, frozen into a flux that jumps at each face",
+            use_for: "the first choice: any flux and source, near a steady state or not",
+            method: Method::DiscontinuousFlux,
+        },
+        Member {
+            name: "equilibrium",
+            summary: "Godunov fluxes between states shifted along steady states",
+            use_for: "comparison: it loses standing shocks",
+            method: Method::Equilibrium,
+        },
+        Member {
+            name: "godunov",
+            summary: "Godunov's flux with a centred source",
+            use_for: "conservation laws without a source; the fastest",
+            method: Method::Godunov,
+        },
     ];
     let botchorishvili = [
-        ("engquist-osher", "the Engquist-Osher flux with a centred source", Method::EngquistOsher),
-        ("implicit", "the same flux, fully implicit, without a source", Method::Implicit),
-        (
-            "linearly-implicit",
-            "one linear solve a step, for steady states without a source",
-            Method::LinearlyImplicit,
-        ),
-        ("thresholded", "explicit, without viscosity near equilibrium", Method::Thresholded),
-        (
-            "implicit-well-balanced",
-            "its linearly implicit form, for steady states with a source",
-            Method::ImplicitWellBalanced,
-        ),
+        Member {
+            name: "engquist-osher",
+            summary: "the Engquist-Osher flux with a centred source",
+            use_for: "comparison: a smoother flux, which loses steady states",
+            method: Method::EngquistOsher,
+        },
+        Member {
+            name: "implicit",
+            summary: "the same flux, fully implicit, without a source",
+            use_for: "long steps without a source",
+            method: Method::Implicit,
+        },
+        Member {
+            name: "linearly-implicit",
+            summary: "one linear solve a step, for steady states without a source",
+            use_for: "steady states without a source; its shocks move too slowly",
+            method: Method::LinearlyImplicit,
+        },
+        Member {
+            name: "thresholded",
+            summary: "explicit, without viscosity near equilibrium",
+            use_for: "comparison: it keeps a steady state, but does not reach one",
+            method: Method::Thresholded,
+        },
+        Member {
+            name: "implicit-well-balanced",
+            summary: "its linearly implicit form, for steady states with a source",
+            use_for: "reaching a steady state with a source, in long steps",
+            method: Method::ImplicitWellBalanced,
+        },
     ];
     let papers = [(AMADORI_GOSSE, &amadori[..]), (KARLSEN, &karlsen), (BOTCHORISHVILI, &botchorishvili)];
     Model {

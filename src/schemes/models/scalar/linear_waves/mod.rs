@@ -9,13 +9,23 @@ use super::AMADORI_GOSSE;
 use super::row::Row;
 use crate::schemes::case::Reader;
 use crate::schemes::fv::End;
-use crate::schemes::models::{Model, Scheme, Setup};
+use crate::schemes::models::{Member, Model, Scheme, Setup};
 use crate::trusted::input::InputError;
 
 pub(in crate::schemes::models) fn model() -> Model {
     let schemes = [
-        ("well-balanced", "upwind in rho + a + j and rho + a - j", true),
-        ("upwind", "upwind in rho + j and rho - j, with a centred source", false),
+        Member {
+            name: "well-balanced",
+            summary: "upwind in rho + a + j and rho + a - j",
+            use_for: "any potential: it keeps a state at rest",
+            method: true,
+        },
+        Member {
+            name: "upwind",
+            summary: "upwind in rho + j and rho - j, with a centred source",
+            use_for: "comparison: a state at rest drifts",
+            method: false,
+        },
     ];
     Model {
         name: "linear-waves",

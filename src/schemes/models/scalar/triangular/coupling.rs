@@ -17,13 +17,15 @@ pub(super) struct DrivenFlux {
     pub bounds: [f64; 2],
     /// The largest |g_v|, for all u of the data and all v within the bounds.
     pub speed: f64,
+    /// A bound at which g depends on u, so that v can cross it.
+    pub leak: Option<f64>,
 }
 
 /// What g(u, .) looks like between the bounds, for one u.
 #[derive(Clone, Debug)]
 pub(super) struct Section {
     pub u: f64,
-    turns: Vec<Turn>,
+    pub turns: Vec<Turn>,
     /// Whether it rises, if it is monotone and not constant.
     rising: Option<bool>,
 }
@@ -58,7 +60,10 @@ impl DrivenFlux {
             let [least, greatest] = extent(&values);
             speed = speed.max(greatest).max(-least);
         }
-        Ok(Self { functions: [g, slope.clone(), slope.derivative(1)], bounds, speed })
+        let slack = 1e-14 * speed * bounds[0].abs().max(bounds[1].abs());
+        let varies = |&v: &f64| states(range).any(|u| (g.at(&[u, v]) - g.at(&[range[0], v])).abs() > slack);
+        let leak = bounds.into_iter().find(varies);
+        Ok(Self { functions: [g, slope.clone(), slope.derivative(1)], bounds, speed, leak })
     }
 
     pub fn value(&self, u: f64, v: f64) -> f64 {
@@ -69,12 +74,11 @@ impl DrivenFlux {
         self.functions[1].at(&[u, v])
     }
 
-    /// A bound at which g depends on u, so that v can cross it.
-    pub fn leaking_bound(&self, range: [f64; 2]) -> Option<f64> {
-        let slack = 1e-12 * self.speed * (self.bounds[1] - self.bounds[0]);
-        self.bounds
-            .into_iter()
-            .find(|&v| states(range).any(|u| (self.value(u, v) - self.value(range[0], v)).abs() > slack))
+    /// The section of `u`.
+    pub fn section(&self, u: f64) -> Section {
+        let mut section = Section::default();
+        self.find_extrema(u, &mut section, &mut Scratch::default());
+        section
     }
 
     /// Sets a `section` to that of `u`.

@@ -12,7 +12,7 @@ use super::{hull, law};
 use crate::schemes::case::Reader;
 use crate::schemes::fv::brief;
 use crate::schemes::fv::functional::extent;
-use crate::schemes::models::{Model, Scheme, Setup};
+use crate::schemes::models::{Member, Model, Scheme, Setup};
 use crate::trusted::input::InputError;
 
 const SOURCE: &str = "Karlsen, Mishra and Risebro, Convergence of finite volume schemes for triangular systems of \
@@ -20,9 +20,24 @@ const SOURCE: &str = "Karlsen, Mishra and Risebro, Convergence of finite volume 
 
 pub(in crate::schemes::models) fn model() -> Model {
     let schemes = [
-        ("aligned", "semi-Godunov, with a flux for v that jumps at each face", Method::Aligned),
-        ("staggered", "semi-Godunov, with u on the faces of the cells of v", Method::Staggered),
-        ("lax-friedrichs", "Godunov's flux for u, and Lax and Friedrichs' for v", Method::LaxFriedrichs),
+        Member {
+            name: "aligned",
+            summary: "semi-Godunov, with a flux for v that jumps at each face",
+            use_for: "the first choice: the most accurate, and it keeps steady states",
+            method: Method::Aligned,
+        },
+        Member {
+            name: "staggered",
+            summary: "semi-Godunov, with u on the faces of the cells of v",
+            use_for: "a simpler flux, where u is smooth",
+            method: Method::Staggered,
+        },
+        Member {
+            name: "lax-friedrichs",
+            summary: "Godunov's flux for u, and Lax and Friedrichs' for v",
+            use_for: "comparison: cheap, and far more diffusive",
+            method: Method::LaxFriedrichs,
+        },
     ];
     Model {
         name: "triangular",
@@ -51,12 +66,6 @@ fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
     let coupling = DrivenFlux::new(key.function(&["u", "v"])?, bounds, data[0]).map_err(|[u, v]| {
         key.error(format!("the flux or its derivative is not finite at u = {}, v = {}", brief(u), brief(v)))
     })?;
-    if let Some(bound) = coupling.leaking_bound(data[0]) {
-        case.warn(format!(
-            "`flux_v` depends on u at v = {}, so v may leave its bounds, and no claim on v holds",
-            brief(bound)
-        ));
-    }
     let scheme = Triangular::new(method, row, flux.max_speed(data[0]), flux, coupling);
     let state = [scheme.place(&u), v].concat();
     Ok(Setup::new(scheme, state))

@@ -26,7 +26,7 @@ pub(super) struct Triangular {
     /// The widths of the cells of u.
     pub widths: Vec<f64>,
     /// One for each value of u, ghosts included. Each is kept for as long as its u stays the same.
-    pub sections: Vec<Section>,
+    sections: Vec<Section>,
     padded: [Vec<f64>; 2],
     scratch: Scratch,
 }
@@ -67,7 +67,7 @@ impl Triangular {
     }
 
     /// The ghosts of u and those of v.
-    fn ghosts(&self, state: &[f64], time: f64) -> [[f64; 2]; 2] {
+    pub fn ghosts(&self, state: &[f64], time: f64) -> [[f64; 2]; 2] {
         let ((u, v), ends) = (self.split(state), &self.row.ends);
         let depth = usize::from(self.method == Method::Staggered && ends.is_periodic());
         [ends.ghosts(0, u, depth, 1.0, time), ends.ghosts(1, v, 0, 1.0, time)]
@@ -167,12 +167,8 @@ impl Evolution for Triangular {
         let ((u, v), [outer_u, outer_v]) = (self.split(state), self.ghosts(state, time));
         let flux = |face: usize, states: [f64; 2]| {
             let [left, right] = self.drivers(face).map(|point| {
-                let (mut section, value) = (
-                    Section::default(),
-                    point.checked_sub(1).map_or(outer_u[0], |i| *u.get(i).unwrap_or(&outer_u[1])),
-                );
-                self.coupling.find_extrema(value, &mut section, &mut Scratch::default());
-                section
+                self.coupling
+                    .section(point.checked_sub(1).map_or(outer_u[0], |i| *u.get(i).unwrap_or(&outer_u[1])))
             });
             self.coupling.riemann([&left, &right], states)
         };

@@ -27,7 +27,7 @@ pub(super) struct OnFaces {
     pub inflow: [f64; 2],
     mesh: Arc<PlaneMesh>,
     /// For each component, the Courant number of a unit step at unit speed.
-    crossings: Vec<f64>,
+    pub crossings: Vec<f64>,
     /// Each component's f in every cell.
     values: Vec<Vec<f64>>,
     implicit: Implicit,
@@ -104,7 +104,11 @@ impl Evolution for OnFaces {
     fn courant_step(&mut self, state: &[f64], time: f64) -> Option<f64> {
         let join = |a: ([f64; 2], Strength), b: ([f64; 2], Strength)| (hull(a.0, b.0), a.1.max(b.1));
         let (range, strength) = match self.operator.source {
-            None => (extent(state), Strength::default()),
+            None => {
+                let ghosts = (state.len()..self.operator.cells.points.len())
+                    .map(|index| self.operator.value(state, index, time));
+                (ghosts.fold(extent(state), |range, ghost| hull(range, [ghost; 2])), Strength::default())
+            }
             Some(_) => {
                 let cells = (0..state.len()).into_par_iter().with_min_len(LEAST_SHARE);
                 cells

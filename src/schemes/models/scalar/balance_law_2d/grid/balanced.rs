@@ -10,7 +10,8 @@ use super::split_fluxes::SplitFluxes;
 use crate::schemes::fv::tridiagonal::Tridiagonal;
 use crate::schemes::fv::{End, Failure, brief};
 use crate::schemes::models::scalar::flow::SteadyFlow;
-use crate::schemes::models::scalar::is_nearly_balanced;
+use crate::schemes::models::scalar::law::EMPTY;
+use crate::schemes::models::scalar::{hull, is_nearly_balanced};
 
 /// The source as standing waves.
 pub(super) struct StandingWaves {
@@ -40,6 +41,15 @@ impl StandingWaves {
             }
         }
         self
+    }
+
+    /// The range of the states that the jumps along an axis bring to the cells from upwind.
+    pub fn range_of_shifts(&self, axis: usize, grid: &PaddedGrid, state: &[f64], time: f64) -> [f64; 2] {
+        let shift = |cell: usize| {
+            let (i, j) = grid.indices(cell);
+            self.flows[axis].shift(grid.value(state, i + axis - 1, j - axis, time), self.jumps[cell][axis])
+        };
+        (0..grid.cells()).flat_map(shift).fold(EMPTY, |range, shifted| hull(range, [shifted; 2]))
     }
 }
 

@@ -119,23 +119,17 @@ fn check_fluxes(case: &Reader, method: Method, Data { fluxes, range, .. }: &Data
         pairs.find(|&(u, next)| fluxes.iter().any(|flux| test(flux, u, next))).map(|(u, _)| brief(u))
     };
     let concave = find(&|flux, u, next| flux.speed(next) < flux.speed(u) - 1e-12 * flux.max_speed(*range));
-    if let Some(u) = concave.filter(|_| !matches!(method, Method::Kinetic | Method::Strang | Method::Donor)) {
+    if let Some(u) = concave.filter(|_| method.needs_convex_fluxes()) {
         return Err(case.unsuited(
             &format!("this scheme needs convex fluxes, and one is concave at u = {u}"),
             "kinetic",
         ));
     }
-    match find(&|flux, u, _| flux.speed(u) < 0.0) {
-        Some(u) if method.is_balanced() => {
-            return Err(case.unsuited(
-                &format!("this scheme needs speeds >= 0, and one is negative at u = {u}"),
-                "linearised",
-            ));
-        }
-        Some(_) if method == Method::Sharp => {
-            case.warn("with speeds of both signs this scheme can overshoot; `kinetic` cannot")
-        }
-        _ => {}
+    match find(&|flux, u, _| flux.speed(u) < 0.0).filter(|_| method.is_balanced()) {
+        Some(u) => Err(case.unsuited(
+            &format!("this scheme needs speeds >= 0, and one is negative at u = {u}"),
+            "linearised",
+        )),
+        None => Ok(()),
     }
-    Ok(())
 }

@@ -88,6 +88,19 @@ impl PaddedGrid {
             .map(move |along| depths.map(|depth| if axis == 0 { (depth, along) } else { (along, depth) }))
     }
 
+    /// The column and the row of every ghost, the corners included.
+    pub fn ring(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let [right, top] = self.shape.map(|count| count + 1);
+        (0..=right)
+            .flat_map(move |i| [(i, 0), (i, top)])
+            .chain((1..top).flat_map(move |j| [(0, j), (right, j)]))
+    }
+
+    /// The values in those ghosts.
+    pub fn ghosts(&self, state: &[f64], time: f64) -> impl Iterator<Item = f64> {
+        self.ring().map(move |(i, j)| self.value(state, i, j, time))
+    }
+
     /// The value in a cell or a ghost. A corner between a given side and one of another kind repeats the given
     /// ghost that the other side would repeat.
     pub fn value(&self, state: &[f64], i: usize, j: usize, time: f64) -> f64 {
@@ -101,7 +114,7 @@ impl PaddedGrid {
     }
 
     /// The column or row of the state that stands at this place along an axis, or else the data that do.
-    fn inside(&self, axis: usize, place: usize) -> Result<usize, &Profile> {
+    pub fn inside(&self, axis: usize, place: usize) -> Result<usize, &Profile> {
         let last = self.shape[axis] - 1;
         if (1..=last + 1).contains(&place) {
             return Ok(place - 1);

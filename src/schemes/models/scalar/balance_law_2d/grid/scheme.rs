@@ -16,6 +16,10 @@ use crate::schemes::models::scalar::law::EMPTY;
 use crate::schemes::models::scalar::source::{Source, Strength};
 use crate::schemes::models::scalar::{hull, summary};
 
+/// The transverse terms multiply the rounding of their tables by dt^2. So a step allows for at least this part of the
+/// speeds of the data, however far they have decayed.
+const SLOWEST: f64 = 1e-3;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::schemes::models::scalar::balance_law_2d) enum Method {
     Godunov,
@@ -30,6 +34,10 @@ pub(in crate::schemes::models::scalar::balance_law_2d) enum Method {
 impl Method {
     pub(super) fn is_balanced(self) -> bool {
         matches!(self, Self::WellBalanced | Self::Normal)
+    }
+
+    pub(super) fn needs_convex_fluxes(self) -> bool {
+        !matches!(self, Self::Kinetic | Self::Strang | Self::Donor)
     }
 }
 
@@ -117,7 +125,15 @@ impl OnGrid {
         }
     }
 
-    fn integrate(&self, state: &mut [f64], time: f64, dt: f64) {
+    /// The Courant number of a unit step, for states in this `range`.
+    pub fn frequency(&self, range: [f64; 2]) -> f64 {
+        let [along_x, along_y] =
+            [0, 1].map(|axis| self.split.fluxes[axis].max_speed(range) / self.padded.spacing[axis]);
+        if self.method == Method::Donor { along_x + along_y } else { along_x.max(along_y) }
+    }
+
+    /// Applies a split source alone.
+    pub fn integrate(&self, state: &mut [f64], time: f64, dt: f64) {
         let SourceTerm::Split { source, rates } = &self.forcing else { return };
         state.par_iter_mut().enumerate().with_min_len(LEAST_SHARE).for_each(|(cell, u)| {
             *u = source.integrate(
@@ -147,18 +163,21 @@ impl Evolution for OnGrid {
 
     fn courant_step(&mut self, state: &[f64], time: f64) -> Option<f64> {
         let range = hull(self.inflow, state.par_chunks(16 * LEAST_SHARE).map(extent).reduce(|| EMPTY, hull));
-        let frequency = |range| {
-            let [along_x, along_y] =
-                [0, 1].map(|axis| self.split.fluxes[axis].max_speed(range) / self.padded.spacing[axis]);
-            if self.method == Method::Donor { along_x + along_y } else { along_x.max(along_y) }
-        };
+        let range = self.padded.ghosts(state, time).fold(range, |range, ghost| hull(range, [ghost; 2]));
+        let has_tables = !matches!(self.method, Method::Strang | Method::Donor);
+        let least = if has_tables { SLOWEST * self.frequency(self.split.range) } else { 0.0 };
+        let frequency = |range| self.frequency(range).max(least);
         Some(match &self.forcing {
             SourceTerm::None => frequency(range).recip(),
-            SourceTerm::Waves(StandingWaves { flows, .. }, jumps) => frequency(hull(
-                flows[0].shifted_range(range, jumps[0], &[1.0]),
-                flows[1].shifted_range(range, jumps[1], &[1.0]),
-            ))
-            .recip(),
+            SourceTerm::Waves(waves, jumps) => {
+                let widened = |axis: usize| {
+                    let of_extremes = waves.flows[axis].shifted_range(range, jumps[axis], &[1.0]);
+                    of_extremes.unwrap_or_else(|| {
+                        hull(range, waves.range_of_shifts(axis, &self.padded, state, time))
+                    })
+                };
+                frequency(hull(widened(0), widened(1))).recip()
+            }
             SourceTerm::Split { source, rates } => {
                 let of_cell = |(cell, &u)| {
                     source.strength(

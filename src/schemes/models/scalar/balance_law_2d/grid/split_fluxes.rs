@@ -21,6 +21,8 @@ pub(super) struct SplitState {
 #[derive(Debug)]
 pub(super) struct SplitFluxes {
     pub fluxes: [Flux; 2],
+    /// The range of the data.
+    pub range: [f64; 2],
     /// The primitive of f' g'.
     product: Primitive,
     breaks: Vec<f64>,
@@ -38,7 +40,7 @@ impl SplitFluxes {
             (fluxes.each_ref().map(|flux| usize::from(!flux.rises_after(start))), SplitState::default())
         };
         let pieces = [f64::NEG_INFINITY].iter().chain(&breaks).map(piece).collect();
-        let mut split = Self { fluxes, product, breaks, pieces };
+        let mut split = Self { fluxes, range, product, breaks, pieces };
         let anchor = split.piece(range[0].midpoint(range[1]));
         (anchor..split.breaks.len()).for_each(|joint| split.join(joint, joint, joint + 1));
         (0..anchor).rev().for_each(|joint| split.join(joint, joint + 1, joint));
@@ -75,9 +77,15 @@ impl SplitFluxes {
         }
     }
 
-    /// The halves of a convex flux at its minimum, if it has one.
+    /// The halves of each flux at the minimum that lies downhill from the data, if there is one.
     pub fn floors(&self) -> [Option<[f64; 2]>; 2] {
-        [0, 1].map(|axis| self.fluxes[axis].turns().first().map(|turn| self.parts_at(turn.at).halves[axis]))
+        let middle = self.range[0].midpoint(self.range[1]);
+        [0, 1].map(|axis| {
+            let (flux, turns) = (&self.fluxes[axis], self.fluxes[axis].turns());
+            let (below, above) = turns.split_at(turns.partition_point(|turn| turn.at <= middle));
+            let minimum = if flux.rises_after(middle) { below.last() } else { above.first() };
+            minimum.map(|turn| self.parts_at(turn.at).halves[axis])
+        })
     }
 }
 

@@ -1,14 +1,14 @@
-//! The gas on which the claims are tried: O, O2 and N2, of which the oxygen dissociates.
+//! The reacting gas of the trials: O, O2 and N2, of which the oxygen dissociates.
 
 use std::sync::LazyLock;
 
-use super::chemistry::{Chemistry, Reaction};
-use super::gas::{Gas, Species};
-use super::initial::at_pressure;
-use super::method::{Method, Tuning};
-use super::scheme::{Options, ReactingGas};
-use super::tableau::Integrator;
 use crate::schemes::fv::{Ends, Failure, Line};
+use crate::schemes::models::reacting_gas::chemistry::{Chemistry, Reaction};
+use crate::schemes::models::reacting_gas::gas::{Gas, Species};
+use crate::schemes::models::reacting_gas::initial::at_pressure;
+use crate::schemes::models::reacting_gas::method::{Method, Tuning};
+use crate::schemes::models::reacting_gas::scheme::{Options, ReactingGas};
+use crate::schemes::models::reacting_gas::tableau::Integrator;
 use crate::schemes::property::{Draw, Step, Sum};
 use crate::trusted::expr::Function;
 
@@ -21,7 +21,7 @@ const TEMPERATURES: [f64; 2] = [800.0, 9000.0];
 
 /// The equilibrium constant of the dissociation.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Law {
+pub enum Law {
     Fitted,
     /// A millionth of the fitted one: the gas relaxes in 4e-8 s, and not in 3e-3 s.
     Stiff,
@@ -60,6 +60,18 @@ impl Law {
         moles.iter().zip(MOLAR_MASSES).map(|(moles, mass)| moles * mass).collect()
     }
 
+    pub fn reaction(self) -> Reaction {
+        self.compiled().1.clone()
+    }
+
+    /// The three densities, the velocity and the pressure of air at rest at 1e5 Pa, with these densities of O.
+    pub fn at_rest(self, atoms: &[f64], excess: f64) -> Result<Vec<f64>, &'static str> {
+        let cells =
+            atoms.iter().map(|&atoms| self.atmosphere(atoms, excess)).collect::<Result<Vec<_>, _>>()?;
+        let densities = (0..3).flat_map(|s| cells.iter().map(move |cell| cell[s]));
+        Ok(densities.chain([0.0, 1e5].into_iter().flat_map(|value| vec![value; atoms.len()])).collect())
+    }
+
     /// The densities of air at 1e5 Pa, given that of its O.
     fn atmosphere(self, atoms: f64, excess: f64) -> Result<Vec<f64>, &'static str> {
         let densities = |temperature| self.densities(atoms / MOLAR_MASSES[0], excess, temperature);
@@ -69,15 +81,23 @@ impl Law {
     }
 }
 
-pub(super) fn air() -> Gas {
+pub fn air() -> Gas {
     let species = |name, s: usize, gamma| Species::new(name, GAS_CONSTANT, MOLAR_MASSES[s], gamma);
     let atoms =
         Species { enthalpy: ENTHALPY, entropy: 0.5 * PREFACTOR.ln() + 0.75, ..species("O", 0, 5.0 / 3.0) };
     Gas { species: vec![atoms, species("O2", 1, 1.4), species("N2", 2, 1.4)] }
 }
 
+/// Densities and a pressure within 30% of one state, and a velocity within 270 m/s of its mean.
+pub fn mild(draw: &mut Draw, cells: usize) -> Vec<f64> {
+    let mean = draw.real("mean", -600.0..=600.0);
+    let mut near = |name, value: f64| draw.field(name, cells, 0.7 * value..=1.3 * value);
+    let (densities, p) = ([near("rho_O", 0.01), near("rho_O2", 0.04), near("rho_N2", 0.12)], near("p", 1e5));
+    [densities.concat(), draw.field("v", cells, mean - 270.0..=mean + 270.0), p].concat()
+}
+
 /// The options of a trial: either limiter, either method of third order, and no entropy fix.
-pub(super) fn options(draw: &mut Draw, method: Method) -> Options {
+pub fn options(draw: &mut Draw, method: Method) -> Options {
     let smooth = draw.pick("limiter", &[false, true]);
     let integrator = draw.pick("integrator", &[Integrator::Explicit, Integrator::ImplicitExplicit]);
     let tuning = Tuning { smooth, ..Tuning::default() };
@@ -85,7 +105,7 @@ pub(super) fn options(draw: &mut Draw, method: Method) -> Options {
 }
 
 /// A scheme on (0, 2), and a state.
-pub(super) struct Sample {
+pub struct Sample {
     pub scheme: ReactingGas,
     pub state: Vec<f64>,
 }
@@ -95,22 +115,13 @@ impl Sample {
     /// the gas is frozen.
     pub fn new(options: Options, ends: Ends, law: Option<Law>, fields: Vec<f64>) -> Self {
         let (gas, cells) = (air(), fields.len() / 5);
-        let reactions = law.map(|law| law.compiled().1.clone()).into_iter().collect();
+        let reactions = law.map(Law::reaction).into_iter().collect();
         let (chemistry, state) =
             (Chemistry::new(&gas, reactions, [0.0, f64::INFINITY], cells), gas.state(fields));
         Self {
             scheme: ReactingGas::new(Line::uniform(0.0, 2.0, cells), ends, gas, chemistry, options),
             state,
         }
-    }
-
-    /// Periodic air at rest at 1e5 Pa, with these densities of O.
-    pub fn at_rest(options: Options, law: Law, atoms: &[f64], excess: f64) -> Result<Self, &'static str> {
-        let cells =
-            atoms.iter().map(|&atoms| law.atmosphere(atoms, excess)).collect::<Result<Vec<_>, _>>()?;
-        let densities = (0..3).flat_map(|s| cells.iter().map(move |cell| cell[s]));
-        let fields = densities.chain([0.0, 1e5].into_iter().flat_map(|value| vec![value; atoms.len()]));
-        Ok(Self::new(options, Ends::PERIODIC, Some(law), fields.collect()))
     }
 
     pub fn cells(&self) -> usize {
