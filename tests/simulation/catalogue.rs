@@ -10,19 +10,14 @@ use crate::support::{certiflux, path, run, start, template};
 
 /// The models whose claims do not yet have their proofs, headlines and hypotheses.
 const UNCONVERTED: &[&str] = &[
-    "balance-law",
-    "balance-law-2d",
     "ballistic-diode",
     "carbonation",
     "convection-diffusion",
     "dpcm",
     "drift-diffusion",
     "euler-boltzmann",
-    "linear-waves",
     "quantum-spin-2d",
-    "reacting-gas",
     "spin-drift-diffusion",
-    "triangular",
 ];
 
 fn converted() -> impl Iterator<Item = &'static Model> {
