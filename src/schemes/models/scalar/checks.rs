@@ -9,6 +9,9 @@ use crate::schemes::property::{Check, Draw, Step, Sum};
 /// A hypothesis that two numbers are equal allows this part of their size: a tenth of what a check does.
 pub(super) const EQUAL: f64 = 1e-14;
 
+/// The size of a step's terms is cut to this, so that it stays finite in the last step before a run blows up.
+pub(super) const LARGEST_SIZE: f64 = 1e280;
+
 /// The values of a field between its two ghosts.
 pub(super) fn padded(ends: &Ends, field: usize, values: &[f64], time: f64) -> Vec<f64> {
     let mut padded = vec![0.0; values.len() + 2];

@@ -5,7 +5,7 @@ use crate::schemes::fv::functional::{extent, max_norm};
 use crate::schemes::models::scalar::balance_law::method::Method;
 use crate::schemes::models::scalar::balance_law::scheme::BalanceLaw;
 use crate::schemes::models::scalar::checks::{
-    self, any_level, any_other, distance_inflow, sides, stays_zero, variation_and_range,
+    self, LARGEST_SIZE, any_level, any_other, distance_inflow, sides, stays_zero, variation_and_range,
 };
 use crate::schemes::models::scalar::interface::stepped_flux;
 use crate::schemes::models::scalar::law::states;
@@ -24,7 +24,8 @@ fn size(law: &BalanceLaw, start: &Start, step: &Step) -> f64 {
     if !matches!(law.method, Method::LinearlyImplicit | Method::ImplicitWellBalanced) {
         fluxes += flux_size(law, &arrival(law, start, step));
     }
-    law.flux.scale().max(max_norm(step.after())) + start.dt / law.row.line.spacing() * fluxes
+    (law.flux.scale().max(max_norm(step.after())) + start.dt / law.row.line.spacing() * fluxes)
+        .min(LARGEST_SIZE)
 }
 
 /// The new state, with the time at which the step reads the ends.

@@ -7,7 +7,7 @@ use crate::schemes::models::scalar::balance_law_2d::data::dot;
 use crate::schemes::models::scalar::balance_law_2d::faces::cells::Face;
 use crate::schemes::models::scalar::balance_law_2d::faces::operator::{Component, Method, Operator};
 use crate::schemes::models::scalar::balance_law_2d::faces::scheme::OnFaces;
-use crate::schemes::models::scalar::checks::{any_level, stays_zero};
+use crate::schemes::models::scalar::checks::{LARGEST_SIZE, any_level, stays_zero};
 use crate::schemes::models::scalar::test_laws::Law;
 use crate::schemes::models::trials::{entropy_flux, kruzhkov, unit_step};
 use crate::schemes::property::{self, Draw, Start, Step, Sum, Trial};
@@ -21,7 +21,7 @@ fn size(scheme: &OnFaces, start: &Start, step: &Step) -> f64 {
     let turnover = |(Component { flux, .. }, crossing): (&Component, &f64)| {
         crossing * (flux.value(u[0]).abs() + flux.max_speed(extent(&u)) * scale)
     };
-    scale + start.dt * components.iter().zip(&scheme.crossings).map(turnover).sum::<f64>()
+    (scale + start.dt * components.iter().zip(&scheme.crossings).map(turnover).sum::<f64>()).min(LARGEST_SIZE)
 }
 
 /// The Engquist-Osher flux out through a face.
