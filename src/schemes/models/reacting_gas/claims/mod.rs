@@ -164,12 +164,9 @@ fn positivity(cases: &Cases, method: Method) -> Vec<Claim> {
 
 fn rest(cases: &Cases, method: Method) -> Vec<Claim> {
     let kept = |hypotheses| {
-        cases.each_step(
-            WellBalanced,
-            "the state is kept, however rough its profile",
-            hypotheses,
-            checks::rest,
-        )
+        cases
+            .each_step(WellBalanced, "the state is kept, however rough its profile", hypotheses, checks::rest)
+            .slow()
     };
     let (plain, proof) = (kept(&[AT_REST, SOUND, COURANT_LIMIT]), "reacting-gas.md#a-gas-at-rest");
     match method {
