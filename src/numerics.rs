@@ -1,4 +1,5 @@
-//! Proved values, integrals, roots, minima, solutions of linear systems and eigenvalues.
+//! Proved values, integrals, roots, minima, solutions of linear systems and eigenvalues; and functions as series
+//! with a proved error ([`Approximant`]).
 //!
 //! ```
 //! use certiflux::interval::{Enclosure, Real};
@@ -26,7 +27,7 @@ use crate::search::numerics::{HINTS, prove_solution, prove_spectrum};
 use crate::trusted::interval::BigInterval;
 use crate::trusted::numerics::Value;
 pub use crate::trusted::numerics::{
-    Cluster, End, Function, Matrix, Minimum, Roots, Settings, Solution, Spectrum, Traced,
+    Approximant, Cluster, End, Function, Matrix, Minimum, Roots, Settings, Solution, Spectrum, Traced,
 };
 use crate::trusted::proof::Refusal;
 

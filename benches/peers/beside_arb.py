@@ -67,7 +67,9 @@ def numerics() -> Iterator[Row]:
     for name in INTEGRALS:
         for bits, target in [(64, 1.0), (333, 0.5)]:
             flint.ctx.prec = bits
-            yield beside(f"integral, {name}, {bits}", fastest(partial(timed, partial(integrate, name))), target)
+            yield beside(
+                f"integral, {name}, {bits}", fastest(partial(timed, partial(integrate, name))), target
+            )
     flint.ctx.prec = 53
     matrix, ones = scrambled(1000), flint.arb_mat(1000, 1, [1] * 1000)
     yield beside("linear", timed(lambda: matrix.solve(ones).entries()), 10)

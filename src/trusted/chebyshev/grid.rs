@@ -34,7 +34,8 @@ impl<T: Real> Grid<T> {
     }
 
     /// The polynomial of the lowest degree that equals `function` at the points. With intervals it holds that
-    /// polynomial; how far the function is from it between the points is not bounded.
+    /// polynomial; how far the function is from it between the points is not bounded. For that, and so for an
+    /// integral of the function, use `certiflux::numerics::Approximant`.
     pub fn interpolate(&self, function: impl FnMut(&T) -> T) -> Series<T> {
         let values: Vec<T> = self.points().map(function).collect();
         let coefficient = |k| {

@@ -1,4 +1,5 @@
-//! Intervals of doubles.
+//! Intervals of doubles. Rounding by the sign of the error is two to three times as fast as inari's change of the rounding
+//! mode (on a processor without AVX-512), and needs no target flags.
 
 use std::fmt;
 use std::ops::Neg;
@@ -161,6 +162,7 @@ impl Enclosure for Interval {
         self.hi
     }
 
+    #[inline]
     fn mid(&self) -> f64 {
         if self.lo.is_infinite() && self.hi.is_infinite() {
             return 0.0;
@@ -168,10 +170,12 @@ impl Enclosure for Interval {
         self.lo.midpoint(self.hi).clamp(f64::MIN, f64::MAX)
     }
 
+    #[inline]
     fn width(&self) -> f64 {
         self.minus(self).hi
     }
 
+    #[inline]
     fn contains(&self, other: &Self) -> bool {
         self.lo <= other.lo && other.hi <= self.hi
     }

@@ -39,6 +39,7 @@ impl MidRad {
 }
 
 impl From<Interval> for MidRad {
+    #[inline]
     fn from(interval: Interval) -> Self {
         let mid = interval.mid();
         Self { mid, rad: (interval - mid).magnitude() }
@@ -46,6 +47,7 @@ impl From<Interval> for MidRad {
 }
 
 impl From<MidRad> for Interval {
+    #[inline]
     fn from(ball: MidRad) -> Self {
         Self::point(ball.mid) + Self::new(-ball.rad, ball.rad)
     }

@@ -3,7 +3,9 @@
 use rug::Float;
 use rug::float::{Round, Special};
 
-use super::{BigInterval, Elementary, Enclosure, Interval, MidRad, Real, Sealed, kernels};
+use super::{
+    BigInterval, Elementary, Enclosure, Interval, MidRad, Real, Sealed, Upper, kernels, summation_error,
+};
 
 /// [`Interval`] or [`BigInterval`].
 pub(crate) trait Number: Enclosure + Send + Sync + PartialEq {
@@ -18,6 +20,17 @@ pub(crate) trait Number: Enclosure + Send + Sync + PartialEq {
 
     /// The same for a power with an exponent of at least 1.
     fn quick_power(&self, exponent: i32) -> Self;
+
+    /// The product of a square matrix of points, of this order, and one with as many rows. All are given row by row.
+    fn matrix_product(left: &[Self], right: &[Self], order: usize) -> Vec<Self> {
+        let (columns, zero) = (right.len() / order, left[0].constant(0.0));
+        let mut product = vec![zero.clone(); right.len()];
+        for (place, entry) in right.iter().enumerate().filter(|(_, entry)| **entry != zero) {
+            let (k, j) = (place / columns, place % columns);
+            (0..order).for_each(|i| product[i * columns + j] += entry.clone() * &left[i * order + k]);
+        }
+        product
+    }
 
     /// The interval of just one member near the middle, if there is a middle.
     fn middle(&self) -> Self;
@@ -177,6 +190,28 @@ impl Number for Interval {
         } else {
             power(*self)
         }
+    }
+
+    /// Lemma 4, with no overhead for a small order.
+    fn matrix_product(left: &[Self], right: &[Self], order: usize) -> Vec<Self> {
+        let (columns, gamma) = (right.len() / order, summation_error(order));
+        let ball = |&entry: &Self| {
+            let MidRad { mid, rad } = entry.into();
+            [mid, (gamma * Upper::abs(mid) + Upper::abs(rad)).get()]
+        };
+        let balls: Vec<[f64; 2]> = right.iter().map(ball).collect();
+        let mut sums = vec![[0.0; 2]; right.len()];
+        for (factors, sums) in left.chunks_exact(order).zip(sums.chunks_exact_mut(columns)) {
+            for (factor, balls) in factors.iter().zip(balls.chunks_exact(columns)) {
+                let factor = if factor.lower() == factor.upper() { factor.lower() } else { f64::NAN };
+                for (sum, ball) in sums.iter_mut().zip(balls) {
+                    *sum = [sum[0] + factor * ball[0], sum[1] + factor.abs() * ball[1]];
+                }
+            }
+        }
+        sums.into_iter()
+            .map(|[mid, rad]| MidRad { mid, rad: Upper::after_roundings(rad, order + 1).get() }.into())
+            .collect()
     }
 
     #[inline]

@@ -34,8 +34,13 @@ mod matrix;
 mod matrix_file;
 mod spectrum;
 
+// Series with an error: proofs/functions.md.
+mod approximant;
+mod zeros;
+
 mod wording;
 
+pub use approximant::Approximant;
 pub use function::{End, Function};
 pub(crate) use inverse::Approximate;
 pub(crate) use linear::Preconditioned;

@@ -31,17 +31,9 @@ impl<'a, T: Number> MeanValueForm<'a, T> {
         }
         let square = jacobian.chunks_exact(n).flat_map(|row| free.iter().map(move |&column| &row[column]));
         let inverse = preconditioner(hints, square, m, &centre[0])?;
-        let zero = centre[0].constant(0.0);
-        let (mut residual, mut matrix) = (vec![zero.clone(); m], vec![zero.clone(); m * n]);
-        for (k, (row, value)) in jacobian.chunks_exact(n).zip(values).enumerate() {
-            for (i, sum) in residual.iter_mut().enumerate() {
-                *sum += value.clone() * &inverse[i * m + k];
-            }
-            for (j, entry) in row.iter().enumerate().filter(|(_, entry)| **entry != zero) {
-                (0..m).for_each(|i| matrix[i * n + j] += entry.clone() * &inverse[i * m + k]);
-            }
-        }
-        Some(Self { centre, free, residual, matrix })
+        let [residual, matrix] = [values, jacobian].map(|right| T::matrix_product(&inverse, right, m));
+        // An overflow must not pass for an empty set.
+        residual.iter().chain(&matrix).all(T::is_defined).then_some(Self { centre, free, residual, matrix })
     }
 
     fn rows(&self) -> impl Iterator<Item = (usize, &T, &[T])> {

@@ -115,7 +115,7 @@ impl<T: Number> System<'_, T> {
             let alone: Cell<T> = reach.into_iter().map(inflated).collect();
             let image = self.image(&alone)?;
             if self.free.iter().all(|&k| alone[k].surrounds(&image[k])) {
-                return Some(Root { enclosure: self.tightened(image), alone });
+                return Some(Root { enclosure: self.tightened(image, |_| false), alone });
             }
             reach = hull(cell, &image);
         }
@@ -123,13 +123,14 @@ impl<T: Number> System<'_, T> {
     }
 
     /// A narrower enclosure of the one root in a box.
-    fn tightened(&self, mut enclosure: Cell<T>) -> Cell<T> {
+    fn tightened(&self, mut enclosure: Cell<T>, is_enough: impl Fn(&T) -> bool) -> Cell<T> {
         /// Convergence is quadratic, after a start that may be slow.
         const MOST_STEPS: usize = 100;
         for _ in 0..MOST_STEPS {
             let Some(image) = self.image(&enclosure) else { break };
             let next: Cell<T> = enclosure.iter().zip(&image).map(|(side, image)| side.meet(image)).collect();
-            let goes_on = has_shrunk(&enclosure, &next, 0.1) && next.iter().any(is_resolvable);
+            let goes_on = has_shrunk(&enclosure, &next, 0.1)
+                && next.iter().any(|side| is_resolvable(side) && !is_enough(side));
             enclosure = next;
             if !goes_on {
                 break;
@@ -338,9 +339,13 @@ impl<'a> Search<'a> {
             let bits = (self.settings.bits() + 64) << doubling;
             let (system, ends) =
                 (self.system(bits), enclosed_ends::<BigInterval>(&self.graph, &self.ranges, bits));
-            pending
-                .par_iter_mut()
-                .for_each(|root| root.enclosure = system.tightened(in_bits(&root.enclosure, bits)));
+            // The first round stops at the digits that will be printed. What is left for later ones needs all that it can get.
+            let digits = self.settings.aim() + 5;
+            let is_enough =
+                |side: &BigInterval| doubling == 0 && side.excludes_zero() && has_digits(side, digits);
+            pending.par_iter_mut().for_each(|root| {
+                root.enclosure = system.tightened(in_bits(&root.enclosure, bits), is_enough)
+            });
             for mut root in std::mem::take(&mut pending) {
                 if root.enclosure.iter().zip(&ends).any(|(side, [a, b])| side.is_below(a) || b.is_below(side))
                 {

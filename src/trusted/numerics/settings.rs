@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rug::Float;
 
 use crate::trusted::input::InputError;
-use crate::trusted::interval::{BigInterval, Enclosure, Number, Real};
+use crate::trusted::interval::{BigInterval, Number};
 
 /// How many digits to prove, and how much work to spend.
 #[derive(Clone, Default)]
@@ -80,9 +80,13 @@ impl fmt::Debug for Settings {
 
 /// Whether an enclosure is as narrow as [`Settings::digits`] requires, with room for rounding it outward in print.
 pub(crate) fn has_digits(value: &BigInterval, digits: u32) -> bool {
-    let coarse = |x: BigInterval| x.with_precision(53);
-    let size = if value.holds_zero() { 1.into() } else { coarse(value.abs()) };
-    (coarse(value - value) * 1.25 * BigInterval::from(10).powi(digits.cast_signed())).is_below(&size)
+    let log_size = match value.ends() {
+        [lower, _] if value.is_positive() => BigInterval::from(lower).log_size(),
+        [_, upper] if value.excludes_zero() => BigInterval::from(upper).log_size(),
+        _ => 0.0,
+    };
+    // The third of a bit to spare is far more than the error of these logarithms.
+    value.log_width() + 0.33 < log_size - f64::from(digits) * std::f64::consts::LOG2_10
 }
 
 /// Approximations from the search. Any numbers will do: bad ones lose a proof, and cannot forge one.

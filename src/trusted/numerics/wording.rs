@@ -24,7 +24,7 @@ pub(crate) trait Verdict {
 }
 
 /// The question as it was typed.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Heading {
     pub(super) variables: Vec<String>,
     formulas: Vec<String>,

@@ -1,6 +1,7 @@
 //! Values, integrals, roots, minima, linear systems and eigenvalues.
 
 mod commands;
+mod functions;
 mod integrals;
 mod intervals;
 mod matrices;
