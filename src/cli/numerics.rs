@@ -125,10 +125,6 @@ pub(super) fn enclose(arguments: &Enclose) -> Outcome {
             None => question.parameters.push((name, value)),
         }
     }
-    if arguments.formula.replace("<=", "").replace(">=", "").contains('=') {
-        let error = question.formulas[0].error("this is an equation, and has no value");
-        return Err(error.with_help("`certiflux certify roots` solves equations".to_owned()).into());
-    }
     let (function, ranges) = question.read()?;
     arguments.output.show(arguments.budget, |settings| Value::prove(&function, &ranges, settings, &HINTS))
 }

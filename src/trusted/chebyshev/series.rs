@@ -103,8 +103,8 @@ impl Series<BigInterval> {
         let middle = BigInterval::around(&x.centre().clamp(&-1, &1), x.precision());
         let (mut slope, mut swing) = (self.number(0.0), self.number(0.0));
         for (k, coefficient) in self.coefficients.iter().enumerate().skip(1) {
-            slope = slope + coefficient.abs() * (k * k) as f64;
-            swing = swing + coefficient.abs();
+            slope += coefficient.abs() * (k * k) as f64;
+            swing += coefficient.abs();
         }
         let spread = (slope * (x - &middle)).magnitude();
         if spread < swing.upper() {

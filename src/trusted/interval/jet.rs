@@ -134,7 +134,7 @@ impl Real for Jet {
         for bit in (0..u32::BITS - exponent.unsigned_abs().leading_zeros()).rev() {
             power = power.times(&power);
             if exponent.unsigned_abs() >> bit & 1 == 1 {
-                power = power * self;
+                power *= self;
             }
         }
         if exponent < 0 {

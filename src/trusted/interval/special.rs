@@ -5,7 +5,7 @@ use rug::float::Round;
 
 use super::big::{down, up};
 use super::elementary::LARGEST_REDUCED_EXPONENT;
-use super::{BigInterval, Enclosure, Real, Sealed};
+use super::{BigInterval, Enclosure, Number, Real, Sealed};
 
 /// MPFR sums a power series for Ai, which is meant for arguments below this size.
 const AIRY_LIMIT: f64 = 500.0;
@@ -27,12 +27,16 @@ impl BigInterval {
             return ends;
         }
         let mut turn = self.clone();
+        if turn.hi.is_infinite() {
+            // The minimum on the positive axis is below 2.
+            turn.hi = Float::with_val(self.precision(), 2);
+        }
         for _ in 0..BISECTIONS {
             let middle = turn.centre();
             if falls(&middle) { turn.lo = middle } else { turn.hi = middle }
         }
         let slope = Self::between(down(53, turn.lo.digamma_ref()), Float::new(53));
-        ends.hull(&(at(&turn.lo) * (slope * (&turn - &turn).abs()).exp()))
+        ends.hull(&(at(&turn.lo) * (slope * (turn.top() - &turn).abs()).exp()))
     }
 
     /// `|J_n| <= 1` and `|J_n'| <= 1`.

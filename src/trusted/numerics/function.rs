@@ -14,8 +14,8 @@ use crate::trusted::interval::{BigInterval, Enclosure};
 pub struct Function {
     pub(super) names: Names,
     pub(super) outputs: Vec<Id>,
-    /// The formulas as typed, for the statement.
-    pub(super) typed: Vec<String>,
+    /// The formulas as typed, for the statement, and whether each is an equation.
+    pub(super) typed: Vec<(String, bool)>,
 }
 
 /// An end of a range: a formula of constants such as `"0.1"`, `"pi/2"` or `"-inf"`, or a number. A double stands for
@@ -136,8 +136,12 @@ impl Function {
         for (name, value) in parameters {
             names.parameters.insert(names.new_name(name)?, Formula::parse(value.clone())?);
         }
-        let outputs = formulas.iter().map(|text| names.imbalance(text)).collect::<Result<_, _>>()?;
-        Ok(Self { names, outputs, typed: formulas.iter().map(|text| one_line(text.as_str())).collect() })
+        let formulas: Vec<_> = formulas.iter().cloned().map(Formula::parse).collect::<Result<_, _>>()?;
+        let outputs = formulas.iter().map(|formula| names.imbalance(formula)).collect::<Result<_, _>>()?;
+        let typed = |formula: &Formula| {
+            (one_line(formula.as_str()), matches!(formula.syntax().kind, Kind::Relation(..)))
+        };
+        Ok(Self { names, outputs, typed: formulas.iter().map(typed).collect() })
     }
 
     /// The names of the variables.
@@ -148,6 +152,11 @@ impl Function {
     /// Fails unless there is just one formula.
     pub(super) fn only_output(&self) -> Result<Id, InputError> {
         match self.outputs[..] {
+            [_] if self.typed[0].1 => {
+                let error =
+                    InputError::new(format!("`{}` is an equation, and has no value", self.typed[0].0));
+                Err(error.with_help("`certiflux certify roots` solves equations".to_owned()))
+            }
             [output] => Ok(output),
             _ => Err(InputError::new(format!("expected one formula, found {}", self.outputs.len()))),
         }
@@ -196,8 +205,8 @@ impl Names {
         }
     }
 
-    fn imbalance(&mut self, text: &Text) -> Result<Id, InputError> {
-        let formula = Formula::parse(text.clone())?;
+    fn imbalance(&mut self, formula: &Formula) -> Result<Id, InputError> {
+        let text = formula.text();
         let Kind::Relation('=', sides) = &formula.syntax().kind else {
             return lower(self, text, formula.syntax());
         };

@@ -52,7 +52,7 @@ impl Integration<'_> {
                 Ok((sum, is_spent)) => return Ok((if is_reversed { -sum } else { sum }, is_spent)),
                 Err(obstacle) => {
                     let place = self.value_at(changes[obstacle.part][0], &obstacle.span);
-                    let cut = exact::guess(self.graph, &((&place - &place) * 4.0 + &place))
+                    let cut = exact::guess(self.graph, &((&place - place.middle()) * 8.0 + &place))
                         .filter(|_| obstacle.cause == Cause::Singular && !obstacle.span.holds_zero());
                     if cuts.len() > MOST_CUTS || !cut.is_some_and(|cut| self.add_cut(&mut cuts, cut)) {
                         return Err(self.refusal(&obstacle, changes[obstacle.part][0]));

@@ -13,7 +13,9 @@ mod exact;
 mod minimum;
 mod narrowing;
 mod newton;
+mod objective;
 mod roots;
+mod system;
 mod tape;
 
 // Integrals: proofs/integrals.md.

@@ -192,7 +192,7 @@ impl Quadrature<'_> {
                     .filter(Number::is_bounded);
                 crude = enclosures.min_by(|a, b| a.log_width().total_cmp(&b.log_width())).unwrap_or(crude);
             }
-        } else if !sample.is_defined() && !(part.is_singular && span.holds_zero()) && depth >= 8 {
+        } else if !sample.is_defined() && depth >= 8 {
             // Next to a singularity, rounding alone makes values undefined.
             return Err(if depth > COARSE_DEPTH { Cause::Singular } else { Cause::Undefined });
         }

@@ -58,8 +58,9 @@ impl Function {
         let mut names = Names::default();
         (names.graph, names.variable_count) = (graph.borrow().clone(), variables);
         names.variables = (0..variables).map(|index| format!("x{index}")).collect();
-        let typed =
-            (0..outputs.len()).map(|index| format!("f{index}({})", names.variables.join(", "))).collect();
+        let typed = (0..outputs.len())
+            .map(|index| (format!("f{index}({})", names.variables.join(", ")), false))
+            .collect();
         Ok(Self { names, outputs, typed })
     }
 }

@@ -27,7 +27,7 @@ pub(crate) trait Verdict {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Heading {
     pub(super) variables: Vec<String>,
-    formulas: Vec<String>,
+    formulas: Vec<(String, bool)>,
     /// The ranges and the parameters, one to a line.
     setting: String,
 }
@@ -47,9 +47,12 @@ impl Heading {
         Self { setting: ranges.chain(values).collect(), variables, formulas: function.typed.clone() }
     }
 
-    fn lines(&self, suffix: impl Fn(&str) -> &'static str) -> String {
-        self.formulas.iter().map(|formula| format!("    {formula}{}\n", suffix(formula))).collect::<String>()
-            + &self.setting
+    /// `suffix` follows each formula that is no equation.
+    fn lines(&self, suffix: &str) -> String {
+        let line = |(formula, is_equation): &(String, bool)| {
+            format!("    {formula}{}\n", if *is_equation { "" } else { suffix })
+        };
+        self.formulas.iter().map(line).collect::<String>() + &self.setting
     }
 
     /// A line for each box.
@@ -130,7 +133,7 @@ impl Verdict for Value {
             .map(|remark| format!("\nIt has fewer than {} digits: {remark}.", settings.aim()));
         format!(
             "Proved. The value of\n{}is in {}{}",
-            self.heading.lines(|_| ""),
+            self.heading.lines(""),
             shown(&self.enclosure, printed_digits(settings)),
             remark.unwrap_or_default()
         )
@@ -155,9 +158,7 @@ impl Roots {
 impl Verdict for Roots {
     fn in_words(&self, settings: &Settings) -> String {
         let (digits, roots) = (self.digits(settings), counted(self.found.len(), "root", "roots"));
-        let system = self.heading.lines(|formula| {
-            if formula.replace("<=", "").replace(">=", "").contains('=') { "" } else { " = 0" }
-        });
+        let system = self.heading.lines(" = 0");
         let (simple, found) = (
             if self.found.len() == 1 { "which is simple" } else { "each simple" },
             self.heading.listed(&self.found, digits),
@@ -203,7 +204,7 @@ impl Verdict for Minimum {
         format!(
             "Proved. The {} of\n{}is in {}\nand every point at which it is taken lies in {}:{}{}",
             if self.is_continuous { "minimum" } else { "infimum" },
-            self.heading.lines(|_| ""),
+            self.heading.lines(""),
             shown(&self.value, digits),
             if self.minimisers.len() == 1 {
                 "this box".to_owned()
