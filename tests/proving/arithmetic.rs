@@ -92,7 +92,7 @@ fn trigonometry_is_right_on_huge_input_and_erf_at_all() {
     let (mut term, mut sum) = (exact("1"), exact("1"));
     for n in 1..60 {
         term = -term / f64::from(n);
-        sum = sum + &term / f64::from(2 * n + 1);
+        sum += &term / f64::from(2 * n + 1);
     }
     assert!((exact("1").erf() - sum * 2.0 / BigInterval::pi(1200).sqrt()).magnitude() < 1e-80);
 }

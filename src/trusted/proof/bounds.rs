@@ -86,7 +86,7 @@ impl Bounds {
         let radius = |end: usize| radii[self.frame.shape.owner(end)];
         let mut ends = self.ends.clone();
         for (end, value) in ends.values.iter_mut().enumerate() {
-            *value = *value + Interval::new(-radius(end).get(), radius(end).get());
+            *value += Interval::new(-radius(end).get(), radius(end).get());
         }
         let mut deltas = vec![Upper::ZERO; radii.len()];
         for (order, derivatives) in self.frame.system.conditions_on_box.iter().enumerate() {

@@ -70,7 +70,7 @@ fn the_words_say_no_more_than_is_proved() {
 fn bad_questions_are_refused_with_their_cause() {
     let katsura = "examples/numerics/katsura.toml";
     let cases: [(&[&str], &str); 12] = [
-        (&["enclose", "x = 1"], "an equation"),
+        (&["enclose", "pi = 3"], "an equation"),
         (&["enclose", "integral(x, 0, 1)"], "integral(f, x, a, b)"),
         (&["enclose", "integral(integral(x*y, y, 0, 1), x, 0, 1)"], "inside another"),
         (&["enclose", "a", "--set", "a=1", "--set", "a=2"], "already has a meaning"),
