@@ -1,20 +1,23 @@
-//! The entry points of the proving half: search, then verify; or verify a certificate.
+//! The entry points of the proving half. Each lets the search find a theorem, and has the verifier say that it is the one that
+//! was asked for.
 
-use std::fmt;
-
-use crate::dpcm;
-use crate::search::{Iterate, Options, Range, prove_near, prove_problem_over, solve, solve_near};
+use crate::search::Options;
+use crate::search::bvp::{
+    Floats, Range, Solution, find_wave, prove_branch, prove_near, solve, solve_near, start_of_branch,
+};
 use crate::trusted::bvp::{Problem, Statement};
+use crate::trusted::dpcm::Parameters;
 use crate::trusted::expr::Formula;
 use crate::trusted::input::{InputError, Source, Text};
-use crate::trusted::proof::{Branch, Certificate, Model, NotProved, Proof, Refusal, Theorem};
+use crate::trusted::proof::{NotProved, Refusal, Theorem, Topic};
+use crate::trusted::verdict::{self, Branch, Proof, Verified};
 
 /// Finds a solution of `problem` near its guess, and proves that a true one lies within a stated distance of it.
 ///
 /// # Errors
 /// If no solution is found, or the one found is not verified. That does not show that there is none.
 pub fn certify(problem: &Problem, options: &Options) -> Result<Proof, NotProved> {
-    prove_near(problem, options, solve(problem, options)?).map(Proof)
+    Subject::Bvp(problem.clone()).find(options, &[])?.prove(options).map(Proof)
 }
 
 /// Proves that `problem` has a solution for every value of `parameter` between two decimals, on one continuous branch.
@@ -27,78 +30,34 @@ pub fn certify_over(
     range: [&str; 2],
     options: &Options,
 ) -> Result<Branch, Refusal> {
-    let range = Range::parse(range.map(|end| Text::standalone("range", end)))?;
-    prove_problem_over(problem, &Text::standalone("parameter", parameter), &range, options).map(Branch)
+    let subject = Subject::Bvp(problem.clone());
+    subject
+        .prove_over(&Text::standalone("parameter", parameter), &standalone_range(range)?, options)
+        .map(Branch)
 }
 
-/// What a certificate was found to prove. Printing it gives the statement, with the certificate's own figures.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Verified {
-    /// A solution at one point of the parameters.
-    Proof(Proof),
-    /// A branch of solutions.
-    Branch(Branch),
+pub(crate) fn standalone_range(ends: [&str; 2]) -> Result<Range, InputError> {
+    Range::parse(ends.map(|end| Text::standalone("range", end)))
 }
 
-/// Proves the claims of a certificate again. It uses no search and believes no number in the text.
+/// Proves the claims of a certificate again. It believes no number in the text.
 ///
 /// # Errors
 /// If the text is not a certificate, or one of its claims does not follow from its approximation.
 pub fn check(certificate: &str) -> Result<Verified, Refusal> {
-    let theorem = check_source(&Source::new("certificate", certificate), &|_| {})?;
-    Ok(if theorem.range().is_some() {
-        Verified::Branch(Branch(theorem))
-    } else {
-        Verified::Proof(Proof(theorem))
-    })
+    check_source(&Source::new("certificate", certificate), &|_| {}).map(Verified::of)
 }
 
 /// [`check`] for a file. `progress` is told the share of the work that is done.
 pub(crate) fn check_source(source: &Source, progress: &dyn Fn(f64)) -> Result<Theorem, Refusal> {
-    let certificate = Certificate::parse(source)?;
-    let (problem, model) = (certificate.problem(source.name())?, certificate.model);
-    if model == Model::Bvp {
-        return certificate.verify(&problem, progress);
-    }
-    dpcm::wave::check_statement(problem.statement())?;
-    Ok(dpcm::wave::confirm(certificate.verify(&problem, progress)?)?)
-}
-
-impl Theorem {
-    /// The statement, in the words of its model.
-    pub(crate) fn statement(&self) -> String {
-        match self.model {
-            Model::Bvp => self.in_words(),
-            Model::Dpcm => dpcm::wave::in_words(self),
-        }
-    }
-}
-
-impl fmt::Display for Proof {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0.statement())
-    }
-}
-
-impl fmt::Display for Branch {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0.statement())
-    }
-}
-
-impl fmt::Display for Verified {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Self::Proof(Proof(theorem)) | Self::Branch(Branch(theorem))) = self;
-        f.write_str(&theorem.statement())
-    }
+    verdict::check(source, &Floats(progress))
 }
 
 /// What a command is asked to prove: a user's problem, or the corrosion model.
 #[derive(Clone, Debug)]
 pub(crate) enum Subject {
     Bvp(Problem),
-    Dpcm(Box<dpcm::Parameters>),
+    Dpcm(Box<Parameters>),
 }
 
 impl Subject {
@@ -116,26 +75,31 @@ impl Subject {
             Self::Bvp(problem) => {
                 let mut statement = problem.statement().clone();
                 values.into_iter().try_for_each(|(name, value)| statement.set(&name, value).map(drop))?;
-                Problem::new(statement, None).map(Self::Bvp)
+                Problem::new(statement, &[]).map(Self::Bvp)
             }
             Self::Dpcm(parameters) => Ok(Self::Dpcm(Box::new(parameters.as_ref().clone().set(values)?))),
         }
     }
 
-    pub(crate) fn model(&self) -> Model {
-        if matches!(self, Self::Bvp(_)) { Model::Bvp } else { Model::Dpcm }
+    pub(crate) fn topic(&self) -> Topic {
+        if matches!(self, Self::Bvp(_)) { Topic::Bvp } else { Topic::Dpcm }
     }
 
     /// A solution in floats. The search begins at `starts`, which come from nearby parameters, and from scratch if
     /// that fails.
-    pub(crate) fn find(&self, options: &Options, starts: &[Iterate]) -> Result<Candidate, NotProved> {
+    pub(crate) fn find(&self, options: &Options, starts: &[Solution]) -> Result<Candidate, NotProved> {
         let (problem, solution) = match self {
-            Self::Bvp(problem) => {
-                (problem.clone(), solve_near(problem, starts).map_or_else(|| solve(problem, options), Ok)?)
+            Self::Bvp(problem) => (
+                problem.clone(),
+                solve_near(problem, starts).map_or_else(|| solve(problem, options, 0.0), Ok)?,
+            ),
+            Self::Dpcm(parameters) => {
+                let problem = parameters.problem(&[]).map_err(|error| NotProved::new(error.to_string()))?;
+                let wave = find_wave(parameters, &problem, options, starts)?;
+                (problem, wave)
             }
-            Self::Dpcm(parameters) => dpcm::find(parameters, options, starts)?,
         };
-        Ok(Candidate { problem, solution, model: self.model() })
+        Ok(Candidate { problem, solution, topic: self.topic() })
     }
 
     pub(crate) fn prove_over(
@@ -144,23 +108,44 @@ impl Subject {
         range: &Range,
         options: &Options,
     ) -> Result<Theorem, Refusal> {
-        match self {
-            Self::Bvp(problem) => prove_problem_over(problem, parameter, range, options),
-            Self::Dpcm(parameters) => dpcm::prove_over(parameters, parameter, range, options),
-        }
+        let (family, first) = match self {
+            Self::Bvp(problem) => {
+                let family =
+                    Problem::new(problem.statement().clone(), &[problem.statement().parameter(parameter)?])?;
+                let first = start_of_branch(&family, range, options)?;
+                (family, first)
+            }
+            Self::Dpcm(_) => {
+                let [at_start, at_end] =
+                    range.formulas().map(|end| self.with(vec![(parameter.clone(), end)]));
+                let (at_start, _) = (at_start?, at_end?);
+                let family = Problem::new(
+                    at_start.statement().clone(),
+                    &[at_start.statement().parameter(parameter)?],
+                )?;
+                (
+                    family,
+                    at_start
+                        .find(options, &[])
+                        .map_err(|refusal| refusal.within("at the start of the range"))?
+                        .solution,
+                )
+            }
+        };
+        let theorem = prove_branch(&family, first, range, options, &|part| self.topic().confirm(part))?;
+        Ok(self.topic().confirm(theorem.about(&family, Some(&range.ends))?)?)
     }
 }
 
 /// A problem with an approximate solution.
 pub(crate) struct Candidate {
     problem: Problem,
-    pub(crate) solution: Iterate,
-    model: Model,
+    pub(crate) solution: Solution,
+    topic: Topic,
 }
 
 impl Candidate {
     pub(crate) fn prove(self, options: &Options) -> Result<Theorem, NotProved> {
-        let theorem = prove_near(&self.problem, options, self.solution)?;
-        if self.model == Model::Dpcm { dpcm::wave::confirm(theorem) } else { Ok(theorem) }
+        self.topic.confirm(prove_near(self.solution, options)?.about(&self.problem, None)?)
     }
 }

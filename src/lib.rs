@@ -10,7 +10,7 @@
 //! | run a scheme of the catalogue | [`simulation`], [`models`] |
 //! | audit a scheme of your own | [`property`] |
 //!
-//! It does not prove singular problems or partial differential equations, and an audit is testing, not proof.
+//! It does not prove partial differential equations, and an audit is testing, not proof.
 //!
 //! ```
 //! use certiflux::{Options, Problem, certify};
@@ -45,7 +45,7 @@ mod sweep;
 #[doc(hidden)]
 pub mod cli;
 
-pub use certify::{Verified, certify, certify_over, check};
+pub use certify::{certify, certify_over, check};
 pub use report::{Figure, Plot, WriteError};
 // Reachable only so that the fuzzer can call the mesh reader.
 #[doc(hidden)]
@@ -54,7 +54,8 @@ pub use schemes::{models, property, simulation};
 pub use search::Options;
 pub use trusted::bvp::Problem;
 pub use trusted::input::InputError;
-pub use trusted::proof::{Branch, NotProved, Proof, Refusal};
+pub use trusted::proof::{NotProved, Refusal};
+pub use trusted::verdict::{Branch, Proof, Verified};
 pub use trusted::{chebyshev, interval};
 // Their types are part of the interface.
 pub use {nalgebra, rug};

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use super::subject::{DpcmData, Settings, assignment};
 use super::{Failure, Outcome, numerics, print};
 use crate::certify::Subject;
-use crate::report::{Profiles, Progress, WriteError, file};
-use crate::search::Range;
+use crate::report::{Progress, WriteError, file, plot_profiles, write_profiles};
+use crate::search::bvp::Range;
 use crate::trusted::bvp::Problem;
 use crate::trusted::input::{InputError, Text};
 use crate::trusted::interval::warm_up;
-use crate::trusted::proof::{Certificate, NotProved, Refusal, Theorem};
+use crate::trusted::proof::{Certificate, Profiles, Refusal, Theorem};
 
 /// Prove that a solution exists, and print rigorous enclosures of it
 #[derive(clap::Args)]
@@ -102,15 +102,10 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         }
         Err(Refusal::BadInput(error)) => Err(error.into()),
         Err(Refusal::NotProved(refusal)) => {
-            print(if common.json { format!("{:#}", refusal.summary()) } else { in_words(&refusal) })?;
+            print(if common.json { format!("{:#}", refusal.summary()) } else { refusal.in_words() })?;
             Err(Failure::Negative)
         }
     }
-}
-
-pub(super) fn in_words(refusal: &NotProved) -> String {
-    let advice = refusal.advice().map(|advice| format!("\nWhat to try: {advice}.")).unwrap_or_default();
-    format!("Not proved: {}.{advice}", refusal.reason())
 }
 
 fn parse_range(typed: &str) -> Result<(Text, Range), InputError> {
@@ -143,8 +138,11 @@ fn write_files(theorem: &Theorem, common: &Common) -> Result<(), WriteError> {
     common.out.iter().try_for_each(|path| batch.add(path, Certificate::of(theorem).to_json()))?;
     if common.csv.is_some() || common.plot.is_some() {
         let profiles = Profiles::of(theorem);
-        common.csv.iter().try_for_each(|path| batch.add_with(path, |out| profiles.write_csv(out)))?;
-        common.plot.iter().try_for_each(|path| batch.add(path, profiles.figure().to_svg()))?;
+        common.csv.iter().try_for_each(|path| batch.add_with(path, |out| write_profiles(&profiles, out)))?;
+        common
+            .plot
+            .iter()
+            .try_for_each(|path| batch.add(path, plot_profiles(&profiles, theorem).to_svg()))?;
     }
     batch.finish()
 }

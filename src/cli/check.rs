@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::certify::in_words;
 use super::{Failure, Outcome, print};
 use crate::certify::check_source;
 use crate::report::Progress;
@@ -38,7 +37,7 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         all_proved &= checked.is_ok();
         let (mut summary, words) = match checked {
             Ok(theorem) => (theorem.summary(), theorem.statement()),
-            Err(Refusal::NotProved(refusal)) => (refusal.summary(), in_words(&refusal)),
+            Err(Refusal::NotProved(refusal)) => (refusal.summary(), refusal.in_words()),
             Err(Refusal::BadInput(error)) if several => {
                 let reason = error.to_string();
                 malformed.get_or_insert(error);

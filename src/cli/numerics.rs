@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::certify::in_words;
 use super::subject::assignment;
 use super::{Failure, Outcome, print};
 use crate::report::Progress;
@@ -169,7 +168,7 @@ impl Output {
             }
             Err(Refusal::BadInput(error)) => Err(error.into()),
             Err(Refusal::NotProved(refusal)) => {
-                print(if self.json { format!("{:#}", refusal.summary()) } else { in_words(&refusal) })?;
+                print(if self.json { format!("{:#}", refusal.summary()) } else { refusal.in_words() })?;
                 Err(Failure::Negative)
             }
         }

@@ -17,7 +17,7 @@ pub use file::WriteError;
 pub(crate) use plot::Scale;
 pub use plot::{Figure, Plot};
 pub(crate) use polygons::Polygons;
-pub(crate) use profiles::{Profiles, dpcm_axis};
+pub(crate) use profiles::{dpcm_axis, plot_profiles, write_profiles};
 pub(crate) use progress::Progress;
 pub(crate) use table::Table;
 pub(crate) use text::{number, printable, rounded};

@@ -44,7 +44,7 @@ impl Options {
         self.progress.iter().for_each(|progress| progress(share, &step));
     }
 
-    pub(super) fn check(&self) -> Result<(), NotProved> {
+    pub(crate) fn check(&self) -> Result<(), NotProved> {
         if self.digits.is_some_and(|digits| !(1..=Self::DIGIT_LIMIT).contains(&digits)) {
             return Err(NotProved::new(format!("the digits must be from 1 to {}", Self::DIGIT_LIMIT)));
         }

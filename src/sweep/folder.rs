@@ -14,7 +14,7 @@ use crate::search::Options;
 use crate::trusted::expr::Formula;
 use crate::trusted::input::{InputError, Source};
 use crate::trusted::interval::Decimal;
-use crate::trusted::proof::{Certificate, Model, NotProved, Theorem, texts};
+use crate::trusted::proof::{Certificate, NotProved, Theorem, Topic, texts};
 
 /// The number of the layout of the folder.
 const FORMAT: u64 = 1;
@@ -159,7 +159,7 @@ impl Folder {
 fn describe(subject: &Subject, options: &Options, grid: &Grid) -> Value {
     let statement = subject.statement();
     let list = |formulas: &[Formula]| json!(formulas.iter().map(Formula::as_str).collect::<Vec<_>>());
-    let problem = (subject.model() == Model::Bvp).then(|| {
+    let problem = (subject.topic() == Topic::Bvp).then(|| {
         json!({
             "variable": statement.variable,
             "domain": list(&statement.domain),
@@ -175,7 +175,7 @@ fn describe(subject: &Subject, options: &Options, grid: &Grid) -> Value {
         grid.axes.iter().map(|axis| json!({ "name": axis.name.as_str(), "values": axis.values })).collect();
     json!({
         "format": FORMAT,
-        "model": subject.model(),
+        "model": subject.topic(),
         "problem": problem,
         "parameters": texts(&statement.parameters),
         "digits": options.digits,

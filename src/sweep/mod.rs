@@ -14,7 +14,8 @@ use rayon::prelude::*;
 
 use crate::certify::{Candidate, Subject};
 use crate::report::WriteError;
-use crate::search::{Options, Trail};
+use crate::search::Options;
+use crate::search::bvp::Trail;
 use crate::trusted::input::InputError;
 use crate::trusted::proof::NotProved;
 use folder::{Folder, PointFile};

@@ -7,7 +7,7 @@ use super::folder::{Folder, PLOT, Record, TABLE};
 use crate::report::csv::{Cell, write_rows};
 use crate::report::{Figure, Plot, WriteError, dpcm_axis};
 use crate::trusted::interval::Decimal;
-use crate::trusted::proof::Model;
+use crate::trusted::proof::Topic;
 
 /// The most curves in a panel, and the most panels.
 const MOST_CURVES: usize = 8;
@@ -61,7 +61,7 @@ fn write_table(
 
 /// Each result against the potential, or else against the longest axis, with a curve for each value of the others.
 fn figure(Sweep { grid, subject, .. }: &Sweep, records: &[Record], names: &IndexSet<&str>) -> Figure {
-    let is_dpcm = subject.model() == Model::Dpcm;
+    let is_dpcm = subject.topic() == Topic::Dpcm;
     let label = |name: &str| {
         if is_dpcm {
             dpcm_axis(name).map(|(label, unit)| (label.to_owned(), unit))

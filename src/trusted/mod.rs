@@ -15,3 +15,7 @@ pub(crate) mod bvp;
 pub(crate) mod proof;
 
 pub(crate) mod numerics;
+
+pub(crate) mod dpcm;
+
+pub(crate) mod verdict;

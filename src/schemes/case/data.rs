@@ -3,12 +3,7 @@
 use super::Key;
 use crate::schemes::fv::plane::{Cover, Point};
 use crate::schemes::fv::{Nearest, Profile, Shape};
-use crate::trusted::input::{InputError, Spreadsheet};
-
-pub(super) fn is_file_name(text: &str) -> bool {
-    text.rsplit_once('.')
-        .is_some_and(|(_, ending)| ["csv", "tsv", "txt", "dat"].contains(&ending.to_lowercase().as_str()))
-}
+use crate::trusted::input::{InputError, Spreadsheet, is_data_file};
 
 impl Key {
     /// A function of the `variables`: a number, a formula, `[[x, value], ...]`, `"data.csv"`, or
@@ -57,7 +52,7 @@ impl Key {
     fn spreadsheet(&self) -> Result<Option<Spreadsheet>, InputError> {
         let file = match self.is_table() {
             true => self.key("file"),
-            false if self.text().is_ok_and(is_file_name) => self.clone(),
+            false if self.text().is_ok_and(is_data_file) => self.clone(),
             false => return Ok(None),
         };
         Spreadsheet::read(&file.file()?).map(Some)

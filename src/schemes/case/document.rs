@@ -264,7 +264,8 @@ impl Document {
                 match Formula::parse(node.text.clone()) {
                     Ok(formula) => drop(definitions.insert(key.as_str().into(), formula)),
                     Err(error)
-                        if names.contains(key.as_str()) && !super::data::is_file_name(node.text.as_str()) =>
+                        if names.contains(key.as_str())
+                            && !crate::trusted::input::is_data_file(node.text.as_str()) =>
                     {
                         return Err(error);
                     }

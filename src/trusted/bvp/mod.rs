@@ -1,22 +1,36 @@
-//! Boundary value problems as stated, and their reduction to first-order polynomial form (proofs/reduction.md).
+//! Boundary value problems as stated, and their reduction to smooth first-order systems (proofs/names.md, forms.md and
+//! ends.md).
+//!
+//! A [`Statement`] is the text. A [`Problem`] gives its names their meaning and solves for the highest derivatives. A
+//! [`System`] cuts the domain as a [`Layout`] says, so that the equations are smooth on each part.
 
-mod conditions;
-mod equations;
+mod asymptotics;
+mod data;
 mod first_order;
-mod lift;
+mod formulas;
+mod functions;
+mod joins;
+mod layout;
 mod names;
-mod polynomials;
 mod problem;
 mod reduction;
+mod region;
+mod scope;
+mod solve;
 mod statement;
+mod system;
+mod tail;
 
-pub(crate) use conditions::{Conditions, Ends, Entry, Shape};
-pub(crate) use equations::{Equations, Formulas};
-pub(crate) use names::Symbol;
-pub(crate) use polynomials::{Operation, Polynomials};
+pub(crate) use asymptotics::Asymptotics;
+pub(crate) use formulas::{Differentiated, Formulas};
+pub(crate) use layout::{Break, Layout, Stretch, TailBlock, Zone};
+pub(crate) use names::{Field, Link, Names, Place, PointValue, Symbol};
 pub use problem::Problem;
-pub(crate) use reduction::{Quantity, Reduction};
+pub(crate) use reduction::Reduction;
+pub(crate) use region::Branches;
 pub(crate) use statement::Statement;
+pub(crate) use system::System;
+pub(crate) use tail::{Drift, Tail, TailRates};
 
 /// A commented problem file to start from.
 pub(crate) const TEMPLATE: &str = include_str!("template.toml");

@@ -1,346 +1,283 @@
-//! What the names in a problem's formulas stand for.
+//! The formulas of one problem, and the symbols that they are made of.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 
 use super::Statement;
-use super::statement::OWN_NAMES;
-use crate::trusted::expr::{Expansion, Formula, Graph, Id, Kind, Node, Reference, Scope, lower};
-use crate::trusted::input::InputError;
-use crate::trusted::interval::{Elementary, Enclosure};
+use super::functions::UnknownFunction;
+use super::scope::Stage;
+use crate::trusted::expr::{Expansion, Graph, Id, Normal, Normaliser};
 
-/// A variable of the reduced formulas.
+/// A variable of the reduced formulas. All but `Imaginary` are real. A side is 0 for left and 1 for right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Symbol {
-    /// The place `t` in the domain, from 0 to 1.
+    /// The independent variable.
+    X,
+    /// The place `t` in a region, from 0 to 1.
     Position,
-    /// A field at that place.
+    /// A field at the running point.
     Field(usize),
-    /// The highest derivative of a function, until its equation is solved for it.
+    /// The highest derivative of a function, until the equations are solved for it.
     Highest(usize),
+    /// An unknown, or the place of a switch.
     Scalar(usize),
-    /// A field at the left end.
-    Left(usize),
-    /// A field at the right end.
-    Right(usize),
-    /// A field (second) at one of the other points that reports name (first).
-    Probe(usize, usize),
-    /// The value that the free parameter of a family is held at.
-    Pin,
+    /// A parameter that runs over a range.
+    Free(usize),
+    Imaginary,
+    /// One of [`Names::values`].
+    Value(usize),
+    /// The integral of one of [`Names::integrands`] over the domain.
+    Integral(usize),
+    /// A field at one end of a region.
+    End {
+        region: usize,
+        side: usize,
+        field: usize,
+    },
+    /// The variable `r` of a tail, which tends to 0 at the end of the domain.
+    Remoteness,
+    /// A coordinate `w` of a tail at the running point.
+    Mode(usize),
+    /// The same where the tail on one side begins, or as its limit.
+    TailEnd {
+        side: usize,
+        is_limit: bool,
+        mode: usize,
+    },
+    /// Some number from 0 to 1, in the remainder of an expansion.
+    Share(usize),
 }
 
-/// An unknown function. It and its derivatives below its order are the fields from `first_field` on.
-#[derive(Clone, Debug)]
-pub(crate) struct UnknownFunction {
-    pub(crate) name: String,
-    pub(crate) order: usize,
-    pub(crate) first_field: usize,
+impl Symbol {
+    /// Whether it varies along the domain.
+    pub(crate) fn is_running(self) -> bool {
+        matches!(self, Self::X | Self::Field(_) | Self::Highest(_))
+    }
+
+    /// Whether it is a part of the solution.
+    pub(crate) fn is_unknown(self) -> bool {
+        matches!(
+            self,
+            Self::Field(_) | Self::Scalar(_) | Self::End { .. } | Self::Mode(_) | Self::TailEnd { .. }
+        )
+    }
 }
 
-/// The scope of a problem's formulas, which grows as the reduction goes on.
+/// A component of the first-order system.
 #[derive(Clone, Debug)]
-pub(super) struct Names {
-    pub(super) statement: Arc<Statement>,
-    pub(super) graph: Graph,
+pub(crate) struct Field {
+    /// The function and the order of the derivative that it is. An integral is none.
+    pub(crate) of: Option<(usize, usize)>,
+    /// Its derivative by `x`.
+    pub(crate) slope: Id,
+    pub(crate) link: Link,
+}
+
+/// What fixes a field at the start of a region.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Link {
+    /// This formula, which is the field itself or a flux, is continuous.
+    Continuous(Id),
+    /// This formula is zero. The slopes keep it constant.
+    Constraint(Id),
+}
+
+/// A formula at one place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct PointValue {
+    pub(crate) formula: Id,
+    pub(crate) place: Place,
+    /// The side from which the limit is taken, if one was typed.
+    pub(crate) side: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Place {
+    /// An end of the domain.
+    End(usize),
+    At(Id),
+}
+
+/// A graph of formulas with the meaning of its variables. It grows as the reduction goes on.
+#[derive(Clone, Debug)]
+pub(crate) struct Names {
+    pub(crate) statement: Arc<Statement>,
+    pub(crate) graph: Graph,
     symbols: IndexSet<Symbol>,
-    expansion: Expansion,
-    pub(super) functions: Vec<UnknownFunction>,
-    pub(super) scalars: Vec<String>,
-    /// The two ends, once they are known.
-    pub(super) domain: Option<[Id; 2]>,
-    /// The derivative by `x` of each field, once the equations are solved. Each integral adds a field.
-    pub(super) slopes: Vec<Id>,
-    /// Whether no more fields may be added.
-    pub(super) closed: bool,
-    /// The place `t` of each probe.
-    pub(super) probes: Vec<Id>,
+    normaliser: Normaliser,
+    pub(super) expansion: Expansion,
+    pub(super) stage: Stage,
+    /// The real functions: each of a real problem, or both parts of each of a complex one.
+    pub(crate) functions: Vec<UnknownFunction>,
+    /// The real unknowns likewise, each with the name of the one that it is a part of.
+    pub(crate) scalars: Vec<(String, Option<usize>)>,
+    /// The parameters that run over ranges.
+    pub(crate) free: Vec<String>,
+    /// The ends of the domain that are finite.
+    pub(crate) domain: [Option<Id>; 2],
+    /// The functions and their derivatives below their orders; those that are given implicitly; and the integrals in the
+    /// conditions.
+    pub(crate) fields: Vec<Field>,
+    /// The highest derivative of each function, once the equations are solved.
+    pub(super) highest: Vec<Id>,
+    /// The formulas to which the equations apply a prime.
+    pub(super) primed: IndexSet<Id>,
+    pub(crate) values: IndexSet<PointValue>,
+    pub(crate) integrands: IndexSet<Id>,
 }
 
-/// The precision at which the constants of a formula must be seen to be defined.
+/// The precision at which constants must be seen to be defined, or to have a sign.
 pub(super) const CHECKED_PRECISION: u32 = 128;
 
-/// The most primes on a function.
-pub(super) const ORDER_LIMIT: usize = 20;
-
 impl Names {
-    pub(super) fn new(
-        statement: Arc<Statement>,
-        functions: Vec<UnknownFunction>,
-        scalars: Vec<String>,
-    ) -> Self {
-        let (graph, symbols, expansion, slopes, probes) = Default::default();
+    pub(super) fn new(statement: Arc<Statement>, functions: Vec<UnknownFunction>, free: &[String]) -> Self {
+        // The ends of the domain are real, and so are the unknowns in them.
+        let in_domain = statement.names_in(&statement.domain, free);
+        let parts = |name: &String| match statement.complex && !in_domain.contains(name.as_str()) {
+            true => vec![(name.clone(), Some(0)), (name.clone(), Some(1))],
+            false => vec![(name.clone(), None)],
+        };
         Self {
+            scalars: statement.unknowns.keys().flat_map(parts).collect(),
             statement,
-            graph,
-            symbols,
-            expansion,
+            graph: Graph::default(),
+            symbols: IndexSet::new(),
+            normaliser: Normaliser::default(),
+            expansion: Expansion::default(),
+            stage: Stage::Domain,
             functions,
-            scalars,
-            domain: None,
-            slopes,
-            closed: false,
-            probes,
+            free: free.to_vec(),
+            domain: [None; 2],
+            fields: Vec::new(),
+            highest: Vec::new(),
+            primed: IndexSet::new(),
+            values: IndexSet::new(),
+            integrands: IndexSet::new(),
         }
     }
 
-    pub(super) fn node(&mut self, symbol: Symbol) -> Id {
+    pub(crate) fn node(&mut self, symbol: Symbol) -> Id {
         let index = self.symbols.insert_full(symbol).0;
         self.graph.variable(index)
+    }
+
+    /// A share that no formula holds yet.
+    pub(super) fn new_share(&mut self) -> Id {
+        self.node(Symbol::Share(self.symbols.len()))
     }
 
     pub(super) fn symbol(&self, variable: usize) -> Symbol {
         self.symbols[variable]
     }
 
-    pub(super) fn symbols_in(&self, root: Id) -> Vec<Symbol> {
+    pub(crate) fn symbols_in(&self, root: Id) -> Vec<Symbol> {
         self.graph.variables_in(root).into_iter().map(|variable| self.symbols[variable]).collect()
     }
 
+    /// Whether some symbol in `root` passes a test.
+    pub(crate) fn holds(&self, root: Id, test: impl Fn(Symbol) -> bool) -> bool {
+        self.symbols_in(root).into_iter().any(test)
+    }
+
     /// The nodes that `image` gives for the symbols in `root`, by the number of their variable.
-    fn images(&mut self, root: Id, image: impl Fn(&mut Self, Symbol) -> Option<Id>) -> Vec<Option<Id>> {
-        let mut images = vec![None; self.symbols.len()];
-        for variable in self.graph.variables_in(root) {
-            images[variable] = image(self, self.symbols[variable]);
-        }
-        images
+    fn images(
+        &mut self,
+        root: Id,
+        mut image: impl FnMut(&mut Self, Symbol) -> Option<Id>,
+    ) -> HashMap<usize, Id> {
+        let variables = self.graph.variables_in(root).into_iter();
+        variables.filter_map(|variable| Some((variable, image(self, self.symbols[variable])?))).collect()
     }
 
     /// `root` with the symbols replaced for which `value` gives a node.
-    pub(super) fn substitute(&mut self, root: Id, value: impl Fn(&mut Self, Symbol) -> Option<Id>) -> Id {
+    pub(crate) fn substitute(&mut self, root: Id, value: impl FnMut(&mut Self, Symbol) -> Option<Id>) -> Id {
         let images = self.images(root, value);
-        self.graph.substitute(root, |variable| images[variable])
+        if images.is_empty() {
+            root
+        } else {
+            self.graph.substitute(root, |variable| images.get(&variable).copied())
+        }
+    }
+
+    /// `root` with one symbol replaced.
+    pub(crate) fn replace(&mut self, root: Id, symbol: Symbol, value: Id) -> Id {
+        self.substitute(root, |_, other| (other == symbol).then_some(value))
     }
 
     /// The derivative of `root` when each symbol changes at the rate that `rate` gives, or not at all.
-    pub(super) fn derivative(&mut self, root: Id, rate: impl Fn(&mut Self, Symbol) -> Option<Id>) -> Id {
+    pub(super) fn derivative(&mut self, root: Id, rate: impl FnMut(&mut Self, Symbol) -> Option<Id>) -> Id {
         let images = self.images(root, rate);
-        self.graph.derivative(root, |variable| images[variable])
+        self.graph.derivative(root, |variable| images.get(&variable).copied())
     }
 
-    pub(super) fn partial(&mut self, root: Id, by: Symbol) -> Id {
+    /// The derivative of `root` by `x`, when the fields have these `slopes`. Those past the end of the list stay fixed.
+    pub(crate) fn along(&mut self, root: Id, slopes: &[Id]) -> Id {
+        self.derivative(root, |names, symbol| match symbol {
+            Symbol::X => Some(names.graph.number(1)),
+            Symbol::Field(field) => slopes.get(field).copied(),
+            _ => None,
+        })
+    }
+
+    pub(crate) fn slopes(&self) -> Vec<Id> {
+        self.fields.iter().map(|field| field.slope).collect()
+    }
+
+    pub(crate) fn partial(&mut self, root: Id, by: Symbol) -> Id {
         let variable = self.symbols.insert_full(by).0;
         self.graph.partial(root, variable)
     }
 
-    /// The length of the domain, and `x` in terms of the position.
-    pub(super) fn length_and_x(&mut self, [left, right]: [Id; 2]) -> [Id; 2] {
-        let (length, position) = (self.graph.build(Node::Sub(right, left)), self.node(Symbol::Position));
-        let offset = self.graph.build(Node::Mul(length, position));
-        [length, self.graph.build(Node::Add(left, offset))]
+    pub(crate) fn normal(&mut self, root: Id) -> Normal {
+        self.normaliser.of(&mut self.graph, root)
     }
 
-    /// The node of a formula, whose constant parts must be defined.
-    pub(super) fn value(&mut self, formula: &Formula) -> Result<Id, InputError> {
-        let id = lower(self, formula.text(), formula.syntax())?;
-        self.check_constants(id, formula)
+    /// Whether the two are shown to be equal wherever both are defined.
+    pub(crate) fn are_equal(&mut self, a: Id, b: Id) -> bool {
+        self.normaliser.are_equal(&mut self.graph, a, b)
     }
 
-    /// The left side of an equation less its right side.
-    pub(super) fn imbalance(&mut self, formula: &Formula) -> Result<Id, InputError> {
-        let Kind::Relation('=', sides) = &formula.syntax().kind else {
-            return Err(formula.text().error("expected an equation, with one `=`"));
-        };
-        let (left, right) =
-            (lower(self, formula.text(), &sides[0])?, lower(self, formula.text(), &sides[1])?);
-        let id = self.graph.build(Node::Sub(left, right));
-        self.check_constants(id, formula)
+    /// The node of the normal form of `root`, which may be defined where `root` is not.
+    pub(crate) fn simplified(&mut self, root: Id) -> Id {
+        self.normal(root).node(&mut self.graph)
     }
 
-    pub(super) fn check_constants(&mut self, id: Id, formula: &Formula) -> Result<Id, InputError> {
-        // Many formulas may share one large definition, so each visit counts against the limit.
-        self.graph.visit(id);
-        if self.graph.compile(&[id], CHECKED_PRECISION).constants.iter().all(Enclosure::is_defined) {
-            return Ok(id);
-        }
-        let cause = "a constant in this formula is undefined: a divisor is zero, or a root, logarithm, power or \
-                     tangent is outside its domain";
-        Err(formula.text().error(cause))
+    /// The name of a field that is a function or a derivative of one.
+    pub(crate) fn field_name(&self, field: usize) -> Option<String> {
+        let (function, primes) = self.fields.get(field)?.of?;
+        Some(self.functions[function].derivative(primes))
     }
 
-    fn known_domain(&self, reference: &Reference<'_>) -> Result<[Id; 2], InputError> {
-        self.domain.ok_or_else(|| reference.error(format!("`{}` cannot be used here", reference.name)))
+    /// The names of the fields that have one. They come first.
+    pub(crate) fn field_names(&self) -> Vec<String> {
+        (0..self.fields.len()).map_while(|field| self.field_name(field)).collect()
     }
 
-    /// A derivative of a function, at the running point or at the point in brackets.
-    fn function(&mut self, index: usize, reference: &Reference<'_>) -> Result<Id, InputError> {
-        let domain = self.known_domain(reference)?;
-        let [length, x] = self.length_and_x(domain);
-        let point = match reference.arguments {
-            None => x,
-            Some(_) => lower(self, reference.text, &reference.expect_arguments(1)?[0])?,
-        };
-        if point != x && self.slopes.is_empty() {
-            return Err(nonlocal(reference, "an equation"));
-        }
-        let running = self.running_derivative(index, length, reference)?;
-        if point == x {
-            return Ok(running);
-        }
-        if self.symbols_in(point).iter().any(|symbol| symbol.is_running()) {
-            return Err(reference.error("the point in brackets must not vary along the domain"));
-        }
-        let (position, field): (Id, Box<dyn Fn(usize) -> Symbol>) = if point == domain[0] {
-            (self.graph.number(0), Box::new(Symbol::Left))
-        } else if point == domain[1] {
-            (self.graph.number(1), Box::new(Symbol::Right))
-        } else {
-            let offset = self.graph.build(Node::Sub(point, domain[0]));
-            let position = self.graph.build(Node::Div(offset, length));
-            let place = self.graph.enclose(position, CHECKED_PRECISION);
-            if place.lower() < 0.0 || place.upper() > 1.0 {
-                let error =
-                    reference.error("this point is outside the domain, or cannot be told from an end");
-                return Err(error.with_help("u(left) and u(right) always name the ends".to_owned()));
-            }
-            self.probes.push(position);
-            let probe = self.probes.len() - 1;
-            (position, Box::new(move |field| Symbol::Probe(probe, field)))
-        };
-        let value = self.substitute(running, |names, symbol| match symbol {
-            Symbol::Position => Some(position),
-            Symbol::Field(index) => Some(names.node(field(index))),
+    pub(crate) fn scalar_names(&self) -> Vec<String> {
+        self.scalars.iter().map(|(name, part)| part_name(name, *part)).collect()
+    }
+
+    /// A formula along the domain as it could be typed, unless it is too long for that.
+    pub(crate) fn render(&self, id: Id) -> Option<String> {
+        const LONGEST: usize = 10_000;
+        self.graph.render(id, LONGEST, &|variable| match self.symbols[variable] {
+            Symbol::X => Some(self.statement.variable.clone()),
+            Symbol::Field(field) => self.field_name(field),
+            Symbol::Scalar(scalar) => self.scalars.get(scalar).map(|(name, part)| part_name(name, *part)),
+            Symbol::Free(axis) => Some(self.free[axis].clone()),
             _ => None,
-        });
-        Ok(if domain.contains(&point) { value } else { self.only_inside(value, position) })
+        })
     }
 
-    /// `value + 0 sqrt(t (1 - t))`, which is undefined unless the position `t` is in the domain, even if
-    /// simplification leaves no field in the value.
-    fn only_inside(&mut self, value: Id, position: Id) -> Id {
-        let graph = &mut self.graph;
-        let (zero, one) = (graph.number(0), graph.number(1));
-        let rest = graph.build(Node::Sub(one, position));
-        let product = graph.build(Node::Mul(position, rest));
-        let root = graph.build(Node::Call(Elementary::Sqrt, product));
-        let guard = graph.build(Node::Mul(zero, root));
-        graph.build(Node::Add(value, guard))
-    }
-
-    /// Below the order a derivative is a field; from there on it follows from the equations.
-    fn running_derivative(
-        &mut self,
-        index: usize,
-        length: Id,
-        reference: &Reference<'_>,
-    ) -> Result<Id, InputError> {
-        let UnknownFunction { order, first_field, .. } = self.functions[index];
-        if reference.primes < order {
-            return Ok(self.node(Symbol::Field(first_field + reference.primes)));
-        }
-        if self.slopes.is_empty() {
-            return Ok(self.node(Symbol::Highest(index)));
-        }
-        let mut derivative = self.slopes[first_field + order - 1];
-        let one = self.graph.number(1);
-        let pace = self.graph.build(Node::Div(one, length));
-        for _ in order..reference.primes {
-            if reference.primes > ORDER_LIMIT || self.graph.is_full() {
-                return Err(
-                    reference.error("this derivative is too high to be worked out from the equations")
-                );
-            }
-            derivative = self.derivative(derivative, |names, symbol| match symbol {
-                Symbol::Position => Some(pace),
-                Symbol::Field(field) => Some(names.slopes[field]),
-                _ => None,
-            });
-        }
-        Ok(derivative)
-    }
-
-    /// The integral over the domain is the right end of a field that starts at zero.
-    fn integral(&mut self, reference: &Reference<'_>) -> Result<Id, InputError> {
-        self.known_domain(reference)?;
-        if self.slopes.is_empty() || reference.primes > 0 {
-            return Err(nonlocal(reference, "an equation"));
-        }
-        let integrand = lower(self, reference.text, &reference.expect_arguments(1)?[0])?;
-        let integrand = self.substitute(integrand, |names, symbol| {
-            let Symbol::Highest(index) = symbol else { return None };
-            Some(names.slopes[names.functions[index].first_field + names.functions[index].order - 1])
-        });
-        if self.symbols_in(integrand).iter().any(|symbol| symbol.is_point_value()) {
-            return Err(nonlocal(reference, "an integrand"));
-        }
-        let first = self.function_fields();
-        let field = match self.slopes[first..].iter().position(|&known| known == integrand) {
-            Some(offset) => first + offset,
-            None if self.closed => {
-                return Err(reference.error("an integral is enclosed only if the problem's [report] has it"));
-            }
-            None => {
-                self.slopes.push(integrand);
-                self.slopes.len() - 1
-            }
-        };
-        Ok(self.node(Symbol::Right(field)))
-    }
-
-    /// The number of fields that are functions or their derivatives.
-    pub(super) fn function_fields(&self) -> usize {
-        self.functions.iter().map(|function| function.order).sum()
+    /// The same for a message.
+    pub(crate) fn describe(&self, id: Id) -> String {
+        self.render(id).filter(|text| text.len() <= 200).unwrap_or_else(|| "a long formula".to_owned())
     }
 }
 
-fn nonlocal(reference: &Reference<'_>, host: &str) -> InputError {
-    reference.error(format!("{host} cannot hold a value at a point, or an integral")).with_help(
-        "give the value a name in [unknowns], and add a condition that says what it equals".to_owned(),
-    )
-}
-
-impl Symbol {
-    /// Whether it varies along the domain.
-    pub(crate) fn is_running(self) -> bool {
-        matches!(self, Self::Position | Self::Field(_) | Self::Highest(_))
-    }
-
-    fn is_point_value(self) -> bool {
-        matches!(self, Self::Left(_) | Self::Right(_) | Self::Probe(..))
-    }
-}
-
-impl Scope for Names {
-    const SMOOTH: bool = true;
-
-    fn graph(&mut self) -> &mut Graph {
-        &mut self.graph
-    }
-
-    fn defines(&self, name: &str) -> bool {
-        let Statement { variable, parameters, definitions, unknowns, report, .. } = &*self.statement;
-        [parameters, definitions, unknowns, report].iter().any(|table| table.contains_key(name))
-            || name == variable
-            || self.functions.iter().any(|function| function.name == name)
-    }
-
-    fn resolve(&mut self, reference: &Reference<'_>) -> Result<Id, InputError> {
-        let (name, statement) = (reference.name, Arc::clone(&self.statement));
-        if let Some(index) = self.functions.iter().position(|function| function.name == name) {
-            return self.function(index, reference);
-        }
-        if name == "integral" {
-            return self.integral(reference);
-        }
-        if let Some(index) = self.scalars.iter().position(|scalar| scalar == name) {
-            return reference.expect_plain().map(|()| self.node(Symbol::Scalar(index)));
-        }
-        if name == statement.variable || OWN_NAMES.contains(&name) {
-            reference.expect_plain()?;
-            let domain = self.known_domain(reference)?;
-            let end = OWN_NAMES.iter().position(|end| *end == name);
-            return Ok(end.map_or_else(|| self.length_and_x(domain)[1], |end| domain[end]));
-        }
-        let tables = [&statement.parameters, &statement.definitions, &statement.report];
-        if let Some(formula) = tables.iter().find_map(|table| table.get(name)) {
-            return Expansion::expand(self, |names| &mut names.expansion, reference, formula);
-        }
-        let functions = self.functions.iter().map(|function| &function.name);
-        let defined = tables.into_iter().take(2).flat_map(|table| table.keys());
-        let known = functions.chain(&self.scalars).chain(defined).chain([&statement.variable]);
-        let error = reference.unknown(known.map(String::as_str).chain(["pi"]).chain(OWN_NAMES));
-        let as_variable =
-            format!("if `{name}` is the independent variable, add the line: variable = \"{name}\"");
-        Err(error.with_help(matches!(name, "t" | "r" | "z" | "s").then_some(as_variable)))
-    }
+/// The name of the real (0) or imaginary (1) part of a quantity, or of a real one.
+pub(crate) fn part_name(name: &str, part: Option<usize>) -> String {
+    part.map_or_else(|| name.to_owned(), |part| format!("{}({name})", ["re", "im"][part]))
 }

@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Reduction, Statement};
-use crate::trusted::expr::{Definitions, Formula, Function};
+use super::{Names, Reduction, Statement};
+use crate::trusted::expr::Formula;
 use crate::trusted::input::{InputError, Source, Text};
 
 /// A boundary value problem that has been read and found well formed. Cheap to clone.
@@ -30,15 +30,16 @@ impl Problem {
     /// # Errors
     /// If the text is not a well-formed problem.
     pub fn parse(text: &str) -> Result<Self, InputError> {
-        Self::new(Statement::parse(&Source::new("problem", text))?, None)
+        Self::new(Statement::parse(&Source::new("problem", text))?, &[])
     }
 
-    /// Reads a problem file.
+    /// Reads a problem file. The names of its data files are relative to its folder.
     ///
     /// # Errors
     /// If the file cannot be read, or is not a well-formed problem.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, InputError> {
-        Self::new(Statement::parse(&Source::read(path.as_ref(), Source::HANDWRITTEN_LIMIT)?)?, None)
+        let (path, source) = (path.as_ref(), Source::read(path.as_ref(), Source::HANDWRITTEN_LIMIT)?);
+        Self::new(Statement::parse_in(&source, path.parent().unwrap_or(path))?, &[])
     }
 
     /// The same problem with another value of a parameter, or another starting value of an unknown. The value is
@@ -49,15 +50,19 @@ impl Problem {
     pub fn with(&self, name: &str, value: &str) -> Result<Self, InputError> {
         let mut statement = self.statement().clone();
         statement.set(&Text::standalone("name", name), Formula::standalone(name, value)?)?;
-        Self::new(statement, None)
+        Self::new(statement, &[])
     }
 
-    /// The problem of a statement; with `free`, the family in which that parameter is held at the pin.
-    pub(crate) fn new(statement: Statement, free: Option<&str>) -> Result<Self, InputError> {
-        let problem = Self { reduction: Arc::new(Reduction::new(Arc::new(statement), free)?) };
-        problem.starting_values()?;
-        problem.guesses()?;
-        Ok(problem)
+    /// The problem of a statement, in which the parameters `free` run over ranges.
+    pub(crate) fn new(statement: Statement, free: &[String]) -> Result<Self, InputError> {
+        let reduction = Reduction::new(statement, free)?;
+        reduction.guesses()?;
+        Ok(Self { reduction: Arc::new(reduction) })
+    }
+
+    /// Whether the two are one problem, or clones of one.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.reduction, &other.reduction)
     }
 
     pub(crate) fn statement(&self) -> &Statement {
@@ -68,25 +73,7 @@ impl Problem {
         &self.reduction
     }
 
-    /// The starting values of the unknown scalars.
-    pub(crate) fn starting_values(&self) -> Result<Vec<f64>, InputError> {
-        let names = self.names_in_guesses();
-        self.statement().unknowns.values().map(|formula| Function::constant(formula, &names)).collect()
-    }
-
-    /// The guess for each function that has one, as a function of `x`.
-    pub(crate) fn guesses(&self) -> Result<Vec<Option<Function>>, InputError> {
-        let (statement, names) = (self.statement(), self.names_in_guesses());
-        let compile = |formula| Function::new(formula, &[&statement.variable], &names);
-        let guesses = self.reduction.functions().iter().map(|function| statement.guess.get(&function.name));
-        guesses.map(|guess| guess.map(compile).transpose()).collect()
-    }
-
-    /// In a guess or a starting value, an unknown stands for its own starting value.
-    fn names_in_guesses(&self) -> Definitions {
-        let statement = self.statement();
-        let tables = [&statement.parameters, &statement.definitions, &statement.unknowns];
-        let ends = ["left", "right"].map(String::from).into_iter().zip(statement.domain.clone());
-        tables.into_iter().flat_map(Clone::clone).chain(ends).collect()
+    pub(crate) fn names(&self) -> &Names {
+        &self.reduction.names
     }
 }

@@ -12,13 +12,11 @@
 //! # Ok::<(), certiflux::InputError>(())
 //! ```
 
-mod ball;
-mod dyadic;
 mod grid;
+mod model;
 mod series;
 
-pub(crate) use ball::{Ball, Space};
-pub(crate) use dyadic::power_of_two;
 pub use grid::Grid;
+pub(crate) use model::{Matrix, Model, Ranged, Space, power_of_two};
 pub use series::Series;
 pub(crate) use series::polynomials_at;

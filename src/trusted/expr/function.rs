@@ -157,8 +157,6 @@ struct Names<'a> {
 }
 
 impl Scope for Names<'_> {
-    const SMOOTH: bool = false;
-
     fn graph(&mut self) -> &mut Graph {
         &mut self.graph
     }

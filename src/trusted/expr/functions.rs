@@ -103,10 +103,10 @@ pub(super) fn call<S: Scope>(
             return lower(&mut body, formula.text(), formula.syntax()).map_err(|_| call.error(Graph::FULL));
         }
     };
-    // These have no derivative among the primitives, or derivatives of ever new orders, which cannot be lifted.
+    // These have no derivative among the primitives, or no method on series.
     let needs_constant = match function {
         Gamma | AiryAi => S::NEEDS_DERIVATIVES,
-        BesselJ(_) | BesselY(_) => S::SMOOTH,
+        BesselJ(_) | BesselY(_) => scope.runs_on_series(),
         _ => false,
     };
     if needs_constant && !scope.graph().is_constant(argument) {
@@ -122,8 +122,6 @@ struct Body<'a> {
 }
 
 impl Scope for Body<'_> {
-    const SMOOTH: bool = false;
-
     fn graph(&mut self) -> &mut Graph {
         self.graph
     }

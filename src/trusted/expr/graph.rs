@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use rug::Rational;
 use rug::ops::Pow;
 
-use crate::trusted::interval::Elementary;
+use crate::trusted::interval::{Elementary, Enclosure};
 
 /// A node of a [`Graph`]. A node's operands always have smaller ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -108,6 +108,11 @@ impl Graph {
         self.entries[id.0].constant
     }
 
+    /// Whether it is seen to be defined for all values of the variables.
+    pub(crate) fn is_defined_everywhere(&self, id: Id) -> bool {
+        self.entries[id.0].total || self.is_constant(id) && self.enclose(id, 128).is_defined()
+    }
+
     pub(crate) fn as_number(&self, id: Id) -> Option<&Rational> {
         match self.node(id) {
             Node::Number(value) => Some(value),
@@ -128,15 +133,41 @@ impl Graph {
         self.insert(Node::Variable(index))
     }
 
+    pub(crate) fn sum(&mut self, a: Id, b: Id) -> Id {
+        self.build(Node::Add(a, b))
+    }
+
+    pub(crate) fn difference(&mut self, a: Id, b: Id) -> Id {
+        self.build(Node::Sub(a, b))
+    }
+
+    pub(crate) fn product(&mut self, a: Id, b: Id) -> Id {
+        self.build(Node::Mul(a, b))
+    }
+
+    pub(crate) fn quotient(&mut self, a: Id, b: Id) -> Id {
+        self.build(Node::Div(a, b))
+    }
+
+    pub(crate) fn call(&mut self, function: Elementary, a: Id) -> Id {
+        self.build(Node::Call(function, a))
+    }
+
+    /// `value`, where `guard` is defined.
+    pub(crate) fn guarded(&mut self, value: Id, guard: Id) -> Id {
+        let zero = self.number(0);
+        let nothing = self.product(zero, guard);
+        self.sum(value, nothing)
+    }
+
     /// `base^exponent`: by multiplication if the exponent is a literal integer, and else as a real power.
     pub(crate) fn power(&mut self, base: Id, exponent: Id) -> Id {
         let integer = self.as_number(exponent).filter(|n| n.is_integer()).and_then(|n| n.numer().to_i32());
         match integer.filter(|&n| n != i32::MIN) {
             None => self.build(Node::Powf(base, exponent)),
             Some(0) => {
-                let (zero, one) = (self.number(0), self.number(1));
-                let domain = self.build(Node::Mul(zero, base));
-                self.build(Node::Add(one, domain))
+                let one = self.number(1);
+                self.guarded(one, base)
             }
             Some(1) => base,
             Some(n @ 2..) => self.build(Node::Powi(base, n)),
@@ -158,6 +189,11 @@ impl Graph {
             Node::Sub(zero, a) if self.is(zero, 0) => self.build(Node::Neg(a)),
             Node::Mul(one, a) | Node::Mul(a, one) | Node::Div(a, one) if self.is(one, 1) => a,
             Node::Mul(zero, a) | Node::Mul(a, zero) if self.is(zero, 0) && self.entries[a.0].total => zero,
+            Node::IfLess([a, b, then, otherwise]) => match (self.as_number(a), self.as_number(b)) {
+                (Some(a), Some(b)) if a < b => then,
+                (Some(_), Some(_)) => otherwise,
+                _ => self.insert(node),
+            },
             Node::Add(a, b) => self.insert(Node::Add(a.min(b), a.max(b))),
             Node::Mul(a, b) => self.insert(Node::Mul(a.min(b), a.max(b))),
             Node::Neg(a) => match *self.node(a) {
@@ -217,6 +253,11 @@ impl Graph {
         }
         found.sort_unstable();
         found
+    }
+
+    /// Whether `root` holds `if`, `abs` or the like.
+    pub(crate) fn has_switch(&self, root: Id) -> bool {
+        self.below(&[root]).into_iter().any(|id| matches!(self.node(id), Node::IfLess(_)))
     }
 
     /// The variables in the formula `root`, in increasing order.

@@ -36,6 +36,8 @@ pub(super) fn tokens(text: &Text) -> Result<Vec<(Token, Range<usize>)>, InputErr
         } else if is_letter(first) {
             let length = run(|c| is_letter(c) || c.is_ascii_digit() || matches!(c, '₀'..='₉'));
             (Token::Name(rest[..length].to_owned()), length)
+        } else if first == '∞' {
+            (Token::Name(first.into()), first.len_utf8())
         } else if primes(first) > 0 {
             let length = run(|c| primes(c) > 0);
             (Token::Primes(rest[..length].chars().map(primes).sum()), length)
@@ -45,10 +47,15 @@ pub(super) fn tokens(text: &Text) -> Result<Vec<(Token, Range<usize>)>, InputErr
                 |c| SUPERSCRIPTS.iter().position(|&s| s == c).map_or('-', |d| char::from(b'0' + d as u8));
             let exponent = Decimal::parse(&rest[..length].chars().map(digit).collect::<String>())
                 .map_err(|cause| text.error_at(start..start + length, cause))?;
-            if ["^", "**"].iter().any(|power| rest[length..].trim_start().starts_with(power)) {
-                return Err(
-                    text.error_at(start..start + length, "a power of this power is ambiguous: add brackets")
-                );
+            let after = rest[length..].trim_start_matches(is_space);
+            if after.starts_with(|c| SUPERSCRIPTS.contains(&c) || "⁻^".contains(c)) || after.starts_with("**")
+            {
+                return Err(text
+                    .error_at(start..start + length, "a power of this power is ambiguous: add brackets")
+                    .with_help(
+                        "if it is meant as one exponent, delete the space in it, which may be invisible"
+                            .to_owned(),
+                    ));
             }
             found.push((Token::Sign('^'), start..start));
             (Token::Number(exponent), length)
@@ -119,7 +126,6 @@ fn advice(sign: char) -> Option<&'static str> {
         '|' => "write abs(...)",
         '∫' => "write integral(...)",
         '∂' | '"' | '”' => "write derivatives with primes, as in u''",
-        '∞' => "a domain must be bounded: cut it off at a large number",
         '{' | '}' | '\\' => "a formula is plain text, not LaTeX: write exp(-x^2) and (a + b)/c",
         '\u{2062}' => "it is an invisible sign of multiplication: write *",
         _ => return None,

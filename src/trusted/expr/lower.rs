@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::functions::{FUNCTIONS, call, meaning};
+use super::table::{TABLE, interpolate};
 use super::{Graph, Id, Kind, Node, Syntax};
 use crate::trusted::input::{InputError, Text, near_name, same_letters, suggestion};
-use crate::trusted::interval::Elementary;
 
 /// The functions that are not smooth, and their numbers of arguments.
 const PIECEWISE: [(&str, usize); 5] = [("abs", 1), ("sign", 1), ("min", 2), ("max", 2), ("if", 3)];
@@ -15,6 +15,11 @@ pub(crate) fn is_reserved(name: &str) -> bool {
     "pi π exp ln log sqrt sin cos tan sinh cosh tanh atan erf abs min max if"
         .split(' ')
         .any(|known| known == name)
+}
+
+/// Whether a call of `name` has a meaning in every formula.
+pub(crate) fn is_built_in(name: &str) -> bool {
+    meaning(name).is_some() || PIECEWISE.iter().any(|(known, _)| *known == name) || name == TABLE
 }
 
 /// One use of a name in a formula.
@@ -50,6 +55,11 @@ impl Reference<'_> {
         self.text.error_at(name, format!("unknown name `{}`", self.name)).with_help(help)
     }
 
+    /// The name alone.
+    pub(crate) fn plain(&self) -> Self {
+        Self { primes: 0, arguments: None, span: self.span.clone(), ..*self }
+    }
+
     /// Fails if the name has primes or arguments.
     pub(crate) fn expect_plain(&self) -> Result<(), InputError> {
         let name = self.name;
@@ -75,18 +85,25 @@ impl Reference<'_> {
 
 /// The meaning of the names that are not [reserved](is_reserved).
 pub(crate) trait Scope {
-    /// Whether formulas must be smooth, which rules out `abs`, `sign`, `min`, `max` and `if`.
-    const SMOOTH: bool;
-
     /// Whether derivatives must exist as formulas, which leaves `gamma` and `airyai` to constants.
     const NEEDS_DERIVATIVES: bool = true;
 
     fn graph(&mut self) -> &mut Graph;
 
+    /// Whether formulas are to be run on series, which leaves Bessel's functions to constants.
+    fn runs_on_series(&self) -> bool {
+        false
+    }
+
     /// Whether the user has given `name` a meaning, which then hides a built-in one that is not reserved.
     fn defines(&self, name: &str) -> bool;
 
     fn resolve(&mut self, reference: &Reference<'_>) -> Result<Id, InputError>;
+
+    /// The derivative of `formula` along the domain, or why there is none.
+    fn differentiate(&mut self, _formula: Id, _primes: usize) -> Result<Id, String> {
+        Err("a formula has no derivative to take here".to_owned())
+    }
 }
 
 /// The node for `syntax`, which is a part of the formula `text`.
@@ -103,11 +120,18 @@ pub(crate) fn lower<S: Scope>(scope: &mut S, text: &Text, syntax: &Syntax) -> Re
         Kind::Chain(first, rest) => {
             rest.iter().try_fold(lower(scope, text, first)?, |left, (sign, operand)| {
                 let right = lower(scope, text, operand)?;
-                if *sign == '/' && scope.graph().is(right, 0) && S::SMOOTH {
+                if *sign == '/' && scope.graph().is(right, 0) && scope.runs_on_series() {
                     return Err(text.error_at(operand.span.clone(), "this divisor is zero"));
                 }
-                Ok(binary::<S>(scope.graph(), *sign, left, right))
+                Ok(binary(scope.graph(), *sign, left, right))
             })
+        }
+        Kind::Derivative(formula, primes) => {
+            let formula = lower(scope, text, formula)?;
+            scope.differentiate(formula, *primes).map_err(|cause| text.error_at(syntax.span.clone(), cause))
+        }
+        Kind::OneSided(..) => {
+            Err(text.error_at(syntax.span.clone(), "only a function of the problem has one-sided values"))
         }
         Kind::Relation(sign, _) => {
             Err(text.error_at(syntax.span.clone(), format!("`{sign}` cannot be used here")))
@@ -115,8 +139,7 @@ pub(crate) fn lower<S: Scope>(scope: &mut S, text: &Text, syntax: &Syntax) -> Re
         Kind::Name { name, primes, arguments } => {
             let (arguments, span) = (arguments.as_deref(), syntax.span.clone());
             let reference = Reference { name, primes: *primes, arguments, text, span };
-            let is_function = meaning(name).is_some() || PIECEWISE.iter().any(|(known, _)| known == name);
-            if is_reserved(name) || (is_function && arguments.is_some() && !scope.defines(name)) {
+            if is_reserved(name) || (is_built_in(name) && arguments.is_some() && !scope.defines(name)) {
                 built_in(scope, &reference)
             } else {
                 scope.resolve(&reference)
@@ -125,44 +148,14 @@ pub(crate) fn lower<S: Scope>(scope: &mut S, text: &Text, syntax: &Syntax) -> Re
     }
 }
 
-fn binary<S: Scope>(graph: &mut Graph, sign: char, left: Id, right: Id) -> Id {
-    let node = match sign {
-        '*' | '/' if S::SMOOTH => return product_in_normal_form(graph, sign, left, right),
-        '+' => Node::Add(left, right),
-        '-' => Node::Sub(left, right),
-        '*' => Node::Mul(left, right),
-        '/' => Node::Div(left, right),
-        _ => {
-            let power = graph.power(left, right);
-            if !S::SMOOTH || graph.is_constant(left) || *graph.node(power) != Node::Powf(left, right) {
-                return power;
-            }
-            // Unlike a^(b-1), a^(b-2), ..., the derivatives of exp(b ln a) need only finitely many functions.
-            let logarithm = graph.build(Node::Call(Elementary::Ln, left));
-            Node::Call(Elementary::Exp, graph.build(Node::Mul(right, logarithm)))
-        }
-    };
-    graph.build(node)
-}
-
-/// A product or a quotient with its rational factors gathered, so that `pi/2` and `0.5*pi` are one node and
-/// are seen to name the same end of a domain.
-fn product_in_normal_form(graph: &mut Graph, sign: char, left: Id, right: Id) -> Id {
-    let one = graph.number(1);
-    let right = match sign {
-        '/' if graph.as_number(right).is_none() => return graph.build(Node::Div(left, right)),
-        '/' => graph.build(Node::Div(one, right)),
-        _ => right,
-    };
-    let [(p, a), (q, b)] = [left, right].map(|factor| match *graph.node(factor) {
-        Node::Number(_) => (factor, one),
-        Node::Mul(number, rest) | Node::Mul(rest, number) if graph.as_number(number).is_some() => {
-            (number, rest)
-        }
-        _ => (one, factor),
-    });
-    let (number, rest) = (graph.build(Node::Mul(p, q)), graph.build(Node::Mul(a, b)));
-    graph.build(Node::Mul(number, rest))
+fn binary(graph: &mut Graph, sign: char, left: Id, right: Id) -> Id {
+    match sign {
+        '+' => graph.sum(left, right),
+        '-' => graph.difference(left, right),
+        '*' => graph.product(left, right),
+        '/' => graph.quotient(left, right),
+        _ => graph.power(left, right),
+    }
 }
 
 fn built_in<S: Scope>(scope: &mut S, reference: &Reference<'_>) -> Result<Id, InputError> {
@@ -172,10 +165,9 @@ fn built_in<S: Scope>(scope: &mut S, reference: &Reference<'_>) -> Result<Id, In
     }
     let node = if let Some(meaning) = meaning(name) {
         return call(scope, reference, meaning);
+    } else if name == TABLE {
+        return interpolate(scope, reference);
     } else if let Some(&(_, count)) = PIECEWISE.iter().find(|(known, _)| *known == name) {
-        if S::SMOOTH {
-            return Err(reference.error(format!("`{name}` is not smooth, and a proof needs smooth formulas")));
-        }
         Node::IfLess(piecewise(scope, reference, reference.expect_arguments(count)?)?)
     } else {
         reference.expect_plain()?;

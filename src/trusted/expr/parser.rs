@@ -5,14 +5,15 @@
 //! sum      = product {("+" | "-") product}
 //! product  = signed {("*" | "/") signed}
 //! signed   = ("+" | "-") signed | atom ["^" signed]
-//! atom     = number | name {"'"} ["(" relation {"," relation} ")"] | "(" sum ")" | "[" sum "]"
+//! atom     = number | name {"'"} ["(" argument {"," argument} ")"] | ("(" sum ")" | "[" sum "]") {"'"}
+//! argument = relation ["+" | "-"]
 //! ```
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::lexer::{Token, tokens};
-use crate::trusted::input::{InputError, Text};
+use crate::trusted::input::{InputError, Text, is_space};
 use crate::trusted::interval::Decimal;
 
 /// A parsed formula with its text. Cheap to clone.
@@ -40,6 +41,10 @@ pub(crate) enum Kind {
         arguments: Option<Vec<Syntax>>,
     },
     Negative(Box<Syntax>),
+    /// `(k*u')'`, with the number of primes.
+    Derivative(Box<Syntax>, usize),
+    /// The argument `0-` (side 0) or `0+` (side 1).
+    OneSided(Box<Syntax>, usize),
     /// Operands joined from left to right by `+ - * /`, or two of them by `^`.
     Chain(Box<Syntax>, Vec<(char, Syntax)>),
     /// Two sides joined by one of `= < > ≤ ≥`.
@@ -82,6 +87,20 @@ impl Formula {
         &self.syntax
     }
 
+    /// Its text on one line, with no invisible sign.
+    pub(crate) fn plain(&self) -> String {
+        self.as_str().split(is_space).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+    }
+
+    /// Calls `visit` with each name in it, its primes, and whether it has arguments.
+    pub(crate) fn for_each_name<'a>(&'a self, mut visit: impl FnMut(&'a str, usize, bool)) {
+        self.syntax.walk(&mut |part| {
+            if let Kind::Name { name, primes, arguments } = &part.kind {
+                visit(name, *primes, arguments.is_some());
+            }
+        });
+    }
+
     /// How deep its brackets, signs and powers nest.
     pub(super) fn depth(&self) -> usize {
         self.depth
@@ -92,15 +111,19 @@ impl Syntax {
     /// Calls `visit` on this part and on every part inside it.
     pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Syntax)) {
         visit(self);
+        self.children().into_iter().for_each(|part| part.walk(visit));
+    }
+
+    /// The parts directly inside it.
+    pub(crate) fn children(&self) -> Vec<&Syntax> {
         match &self.kind {
-            Kind::Number(_) => {}
-            Kind::Name { arguments, .. } => arguments.iter().flatten().for_each(|part| part.walk(visit)),
-            Kind::Negative(part) => part.walk(visit),
+            Kind::Number(_) => Vec::new(),
+            Kind::Name { arguments, .. } => arguments.iter().flatten().collect(),
+            Kind::Negative(part) | Kind::Derivative(part, _) | Kind::OneSided(part, _) => vec![part],
             Kind::Chain(first, rest) => {
-                first.walk(visit);
-                rest.iter().for_each(|(_, part)| part.walk(visit));
+                std::iter::once(&**first).chain(rest.iter().map(|(_, part)| part)).collect()
             }
-            Kind::Relation(_, sides) => sides.iter().for_each(|part| part.walk(visit)),
+            Kind::Relation(_, sides) => sides.iter().collect(),
         }
     }
 }
@@ -157,10 +180,26 @@ impl Parser<'_> {
         let start = self.here().start;
         let first = operand(self)?;
         let mut rest = Vec::new();
-        while let Some(sign) = self.accept(signs) {
+        while !self.is_at_a_side()
+            && let Some(sign) = self.accept(signs)
+        {
             rest.push((sign, operand(self)?));
         }
         Ok(if rest.is_empty() { first } else { self.finished(start, Kind::Chain(Box::new(first), rest)) })
+    }
+
+    /// Whether a `+` or `-` comes next, and then a closing bracket.
+    fn is_at_a_side(&self) -> bool {
+        matches!(self.tokens[self.next..], [(Token::Sign('+' | '-'), _), (Token::Sign(')'), _), ..])
+    }
+
+    fn primes(&mut self) -> usize {
+        let mut primes = 0;
+        while let &Token::Primes(count) = self.peek() {
+            primes += count;
+            self.next += 1;
+        }
+        primes
     }
 
     fn signed(&mut self) -> Parsed {
@@ -194,7 +233,10 @@ impl Parser<'_> {
         if let Some(bracket) = self.accept("([") {
             let inside = self.sum()?;
             self.expect(if bracket == '(' { ")" } else { "]" })?;
-            return Ok(inside);
+            return Ok(match self.primes() {
+                0 => inside,
+                primes => self.finished(start, Kind::Derivative(Box::new(inside), primes)),
+            });
         }
         let kind = match self.peek().clone() {
             Token::Number(value) => {
@@ -203,12 +245,7 @@ impl Parser<'_> {
             }
             Token::Name(name) => {
                 self.next += 1;
-                let mut primes = 0;
-                while let &Token::Primes(count) = self.peek() {
-                    primes += count;
-                    self.next += 1;
-                }
-                Kind::Name { name, primes, arguments: self.arguments()? }
+                Kind::Name { name, primes: self.primes(), arguments: self.arguments()? }
             }
             _ => return Err(self.unexpected("a number, a name or `(`")),
         };
@@ -222,6 +259,12 @@ impl Parser<'_> {
         let mut arguments = vec![self.relation()?];
         while self.accept(",").is_some() {
             arguments.push(self.relation()?);
+        }
+        if self.is_at_a_side()
+            && let Some(place) = arguments.pop()
+        {
+            let side = usize::from(self.accept("+-") == Some('+'));
+            arguments.push(self.finished(place.span.start, Kind::OneSided(Box::new(place), side)));
         }
         self.expect(")").map(|()| Some(arguments))
     }
@@ -240,9 +283,7 @@ impl Parser<'_> {
             Token::Number(_) | Token::Name(_) | Token::Sign('(' | '[') if after_operand => Some(
                 "a product needs its `*`: write 2*x, and 1/(2*x) or (1/2)*x; a function needs brackets: sin(x)",
             ),
-            Token::Primes(_) => {
-                Some("a prime follows the name of a function: expand the derivative of a product")
-            }
+            Token::Primes(_) => Some("a prime follows a name or a bracket: write u'(0), and (sin(u))'"),
             Token::Sign('=' | '<' | '>' | '≤' | '≥') => {
                 Some("one relation at a time: split a = b = c in two")
             }

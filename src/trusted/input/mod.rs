@@ -11,5 +11,5 @@ pub use error::InputError;
 pub(crate) use names::{match_name, near_name, same_letters, suggestion};
 pub(crate) use pasted::{MINUS_SIGNS, is_space};
 pub(crate) use source::{Source, Text};
-pub(crate) use spreadsheet::Spreadsheet;
+pub(crate) use spreadsheet::{Spreadsheet, is_data_file};
 pub(crate) use table::{Table, Value};

@@ -172,6 +172,19 @@ impl Spreadsheet {
         cells().enumerate().map(read).collect()
     }
 
+    /// The same column as it is written, with no rounding.
+    pub(crate) fn exactly<T>(
+        &self,
+        column: usize,
+        parse: fn(&str) -> Result<T, String>,
+    ) -> Result<Vec<T>, InputError> {
+        self.numbers(column)?;
+        let read = |(row, (_, cells)): (usize, &(usize, StringRecord))| {
+            parse(&in_plain_signs(&cells[self.columns[column]])).map_err(|cause| self.error(row, &cause))
+        };
+        self.rows.iter().enumerate().map(read).collect()
+    }
+
     /// An error about a row of numbers.
     pub(crate) fn error(&self, row: usize, message: &str) -> InputError {
         let start = self.rows.get(row).map_or(0, |row| row.0);
@@ -260,16 +273,23 @@ fn count_numbers(row: &StringRecord) -> usize {
 
 /// A finite number, with either decimal mark, any minus sign, and Fortran's exponent letter too.
 fn number(cell: &str) -> Option<f64> {
+    cell.parse().or_else(|_| in_plain_signs(cell).parse()).ok().filter(|x: &f64| x.is_finite())
+}
+
+fn in_plain_signs(cell: &str) -> String {
     let plain = |c| match c {
         ',' => '.',
         _ if MINUS_SIGNS.contains(&c) => '-',
         'D' | 'd' => 'e',
         c => c,
     };
-    cell.parse()
-        .or_else(|_| cell.chars().map(plain).collect::<String>().parse())
-        .ok()
-        .filter(|x: &f64| x.is_finite())
+    cell.chars().map(plain).collect()
+}
+
+/// Whether `text` is the name of a file of data, by its ending.
+pub(crate) fn is_data_file(text: &str) -> bool {
+    text.rsplit_once('.')
+        .is_some_and(|(_, ending)| ["csv", "tsv", "txt", "dat"].contains(&ending.to_lowercase().as_str()))
 }
 
 /// Whether the cell reads as thousands, as 1,234 does.

@@ -84,6 +84,12 @@ fn power_of_ten(exponent: i32) -> Rational {
     if exponent < 0 { power.recip() } else { power }
 }
 
+impl PartialEq for Decimal {
+    fn eq(&self, other: &Self) -> bool {
+        self.to_rational() == other.to_rational()
+    }
+}
+
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let digits = self.digits.as_abs().to_string();

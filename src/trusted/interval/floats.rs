@@ -3,8 +3,8 @@
 use faer::{Accum, MatMut, MatRef, Par};
 use nalgebra::DMatrix;
 
+use super::Upper;
 use super::midrad::UNIT_ROUNDOFF;
-use super::{MidRad, Upper};
 
 pub(crate) fn view(matrix: &DMatrix<f64>) -> MatRef<'_, f64> {
     MatRef::from_column_major_slice(matrix.as_slice(), matrix.nrows(), matrix.ncols())
@@ -52,21 +52,4 @@ pub(crate) fn parallelism(multiplications: usize) -> Par {
 /// At or above `g(k) = k u / (1 - k u)`, the relative error of `k` roundings.
 pub(crate) fn summation_error(k: usize) -> Upper {
     Upper::after_roundings(k as f64 * UNIT_ROUNDOFF, k)
-}
-
-/// The float sum of `matrices`, of which there is at least one, times the midpoints of `weights`; and for each the
-/// factor `g |mid| + rad` by which the size of its entry adds to the error.
-pub(crate) fn float_combination(matrices: &[DMatrix<f64>], weights: &[MidRad]) -> (DMatrix<f64>, Vec<Upper>) {
-    /// So many entries of the sum stay in the nearest cache.
-    const STRETCH: usize = 1024;
-    assert_eq!(matrices.len(), weights.len());
-    let mut sum = zeros(matrices[0].nrows(), matrices[0].ncols());
-    for (stretch, sums) in sum.as_mut_slice().chunks_mut(STRETCH).enumerate() {
-        for (matrix, weight) in matrices.iter().zip(weights) {
-            let entries = &matrix.as_slice()[stretch * STRETCH..][..sums.len()];
-            sums.iter_mut().zip(entries).for_each(|(sum, entry)| *sum += entry * weight.mid);
-        }
-    }
-    let gamma = summation_error(matrices.len());
-    (sum, weights.iter().map(|weight| gamma * Upper::abs(weight.mid) + Upper::abs(weight.rad)).collect())
 }

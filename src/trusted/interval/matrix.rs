@@ -5,7 +5,7 @@ use std::ops::{Mul, Range};
 use faer::{Accum, MatRef};
 use nalgebra::DMatrix;
 
-use super::floats::{float_combination, multiply_into, summation_error, view, zeros};
+use super::floats::{multiply_into, summation_error, view, zeros};
 use super::{Interval, MidRad, Upper};
 
 /// The most terms that one float product sums. The allowance for rounding grows with it, and the speed falls below it.
@@ -130,17 +130,6 @@ impl IntervalMatrix {
         MatRef::from_column_major_slice(buffer, rows.len(), self.mid.ncols())
     }
 
-    /// The sum of `matrices`, of which there is at least one, times `weights`: Lemma 4 for a product by one column.
-    pub(crate) fn combination(matrices: &[DMatrix<f64>], weights: &[MidRad]) -> Self {
-        let (mid, spreads) = float_combination(matrices, weights);
-        let mut rad = zeros(mid.nrows(), mid.ncols());
-        for (matrix, spread) in matrices.iter().zip(spreads) {
-            let terms = matrix.as_slice().iter().map(|entry| entry.abs() * spread.get());
-            rad.as_mut_slice().iter_mut().zip(terms).for_each(|(rad, term)| *rad += term);
-        }
-        Self { mid, rad }.with_radii_rounded_up(matrices.len())
-    }
-
     /// Finishes a product with the inner size `inner`, whose radii were summed in floats.
     fn with_radii_rounded_up(mut self, inner: usize) -> Self {
         for (rad, mid) in self.rad.as_mut_slice().iter_mut().zip(self.mid.as_slice()) {
@@ -157,25 +146,6 @@ impl IntervalMatrix {
     #[inline]
     pub(crate) fn set(&mut self, row: usize, column: usize, value: MidRad) {
         (self.mid[(row, column)], self.rad[(row, column)]) = (value.mid, value.rad);
-    }
-
-    /// Adds `factor` times the column `source` of `other` to the column `target`.
-    pub(crate) fn add_column(&mut self, target: usize, factor: MidRad, other: &Self, source: usize) {
-        let rows = self.mid.nrows();
-        let (mids, rads) = other.column(source);
-        let own = self.mid.as_mut_slice()[target * rows..][..rows].iter_mut();
-        let own = own.zip(&mut self.rad.as_mut_slice()[target * rows..][..rows]);
-        for ((mid, rad), (&other_mid, &other_rad)) in own.zip(mids.iter().zip(rads)) {
-            let sum = MidRad { mid: *mid, rad: *rad } + factor * MidRad { mid: other_mid, rad: other_rad };
-            (*mid, *rad) = (sum.mid, sum.rad);
-        }
-    }
-
-    /// Bounds on the absolute values of some columns in turn.
-    pub(crate) fn magnitudes(&self, columns: Range<usize>) -> impl Iterator<Item = Upper> {
-        let entries = columns.start * self.mid.nrows()..columns.end * self.mid.nrows();
-        let pairs = self.mid.as_slice()[entries.clone()].iter().zip(&self.rad.as_slice()[entries]);
-        pairs.map(|(mid, rad)| Upper::after_roundings(mid.abs() + rad, 1))
     }
 
     fn column(&self, column: usize) -> (&[f64], &[f64]) {

@@ -19,7 +19,6 @@
 //! ```
 
 mod big;
-mod coarse;
 mod decimal;
 mod directed;
 mod double;
@@ -37,13 +36,9 @@ mod twofold;
 mod upper;
 
 pub use big::BigInterval;
-pub(crate) use coarse::CoarseMatrix;
 pub(crate) use decimal::{Decimal, rounded};
 pub use double::Interval;
-pub(crate) use floats::{
-    float_combination, float_product, multiply_into, parallelism, summation_error, view, view_mut, warm_up,
-    zeros,
-};
+pub(crate) use floats::{float_product, parallelism, summation_error, view, view_mut, warm_up, zeros};
 pub(crate) use jet::Jet;
 pub use matrix::IntervalMatrix;
 pub(crate) use midrad::MidRad;

@@ -11,6 +11,7 @@ pub(crate) struct Upper(f64);
 impl Upper {
     pub(crate) const ZERO: Self = Self(0.0);
     pub(crate) const ONE: Self = Self(1.0);
+    pub(crate) const NAN: Self = Self(f64::NAN);
 
     /// The absolute value of `value`, exactly.
     #[inline]

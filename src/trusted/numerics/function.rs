@@ -306,7 +306,6 @@ fn plain_name(syntax: &Syntax) -> Option<&str> {
 }
 
 impl Scope for Names {
-    const SMOOTH: bool = false;
     const NEEDS_DERIVATIVES: bool = false;
 
     fn graph(&mut self) -> &mut Graph {

@@ -1,26 +1,27 @@
 //! Certificates: everything that is needed to prove a theorem again, as JSON (docs/certificates.md).
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::claims::unique_keys;
-use super::{
-    Claims, Discretisation, Draft, Frame, Model, NotProved, Refusal, Rejection, Segment, System, Theorem,
-};
-use crate::trusted::bvp::{Problem, Statement};
+use super::format_one::ApproximationOne;
+use super::{Assistant, Claims, Draft, NotProved, Rejection, Segment, Theorem, Topic};
+use crate::trusted::bvp::{Layout, Problem, Statement, System};
 use crate::trusted::expr::{Definitions, Formula};
 use crate::trusted::input::{InputError, Source, Text, suggestion};
-use crate::trusted::interval::Decimal;
+use crate::trusted::interval::{Decimal, Enclosure};
 
 /// The number of the format that is written. Every format up to it is read.
-const FORMAT: u64 = 1;
+const FORMAT: u64 = 2;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Certificate {
+pub(crate) struct Certificate<A = StoredApproximation> {
     format: u64,
     proved: bool,
-    pub(crate) model: Model,
+    pub(crate) model: Topic,
     #[serde(deserialize_with = "unique_keys")]
     parameters: IndexMap<String, String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -30,7 +31,7 @@ pub(crate) struct Certificate {
     #[serde(deserialize_with = "unique_keys")]
     sup_error: IndexMap<String, Decimal>,
     problem: StoredProblem,
-    approximation: StoredApproximation,
+    approximation: A,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -52,16 +53,20 @@ struct StoredProblem {
     unknowns: Vec<String>,
     #[serde(deserialize_with = "unique_keys")]
     report: IndexMap<String, String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    complex: bool,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct StoredApproximation {
-    /// What the fields and scalars of each term stand for.
-    field_names: Vec<String>,
-    scalar_names: Vec<String>,
-    discretisation: Discretisation,
-    segments: Vec<Draft>,
+pub(crate) struct StoredApproximation {
+    /// What the first fields and scalars of each term stand for.
+    pub(super) field_names: Vec<String>,
+    pub(super) scalar_names: Vec<String>,
+    pub(super) layout: Layout,
+    /// Whether the segments are not verified as they are, but by their distance from finer ones.
+    pub(super) refine: bool,
+    pub(super) segments: Vec<Draft>,
 }
 
 impl Certificate {
@@ -71,12 +76,12 @@ impl Certificate {
     const ENTRY_LIMIT: usize = 20_000_000;
 
     pub(crate) fn of(theorem: &Theorem) -> Self {
-        let (statement, reduction) = (theorem.problem().statement(), theorem.problem().reduction());
+        let (statement, names) = (theorem.problem().statement(), theorem.problem().names());
         let text = |formula: &Formula| formula.as_str().to_owned();
         Self {
             format: FORMAT,
             proved: true,
-            model: theorem.model,
+            model: theorem.topic,
             parameters: theorem.parameters(),
             over: theorem
                 .range()
@@ -88,15 +93,17 @@ impl Certificate {
                 domain: statement.domain.each_ref().map(text),
                 equations: statement.equations.iter().map(text).collect(),
                 conditions: statement.conditions.iter().map(text).collect(),
-                definitions: texts(&statement.definitions),
+                definitions: theorem.stored(&statement.definitions),
                 unknowns: statement.unknowns.keys().cloned().collect(),
                 report: texts(&statement.report),
+                complex: statement.complex,
             },
             approximation: StoredApproximation {
-                field_names: reduction.field_names(),
-                scalar_names: reduction.scalar_names(),
-                discretisation: theorem.frame().discretisation.clone(),
-                segments: theorem.segments().iter().map(|segment| segment.draft.clone()).collect(),
+                field_names: names.field_names(),
+                scalar_names: names.scalar_names(),
+                layout: theorem.system().layout.clone(),
+                refine: theorem.is_restated(),
+                segments: theorem.drafts().into_iter().cloned().collect(),
             },
         }
     }
@@ -135,11 +142,28 @@ impl Certificate {
         };
         let Version { format } = serde_json::from_str(source.text()).map_err(malformed)?;
         if !(1..=FORMAT).contains(&format) {
-            let message =
-                format!("{} has format {format}, and this version reads format {FORMAT}", source.name());
+            let message = format!(
+                "{} has format {format}, and this version reads formats up to {FORMAT}",
+                source.name()
+            );
             return Err(InputError::new(message).with_help("a newer certiflux may read it".to_owned()));
         }
-        serde_json::from_str(source.text()).map_err(malformed)
+        if format == FORMAT {
+            return serde_json::from_str(source.text()).map_err(malformed);
+        }
+        let Certificate::<ApproximationOne> {
+            format,
+            proved,
+            model,
+            parameters,
+            over,
+            enclosures,
+            sup_error,
+            problem,
+            approximation,
+        } = serde_json::from_str(source.text()).map_err(malformed)?;
+        let approximation = approximation.migrated(problem.unknowns.len());
+        Ok(Self { format, proved, model, parameters, over, enclosures, sup_error, problem, approximation })
     }
 
     /// The problem that the certificate, which is called `name`, is about.
@@ -175,78 +199,125 @@ impl Certificate {
             Formula::parse(text("domain", &stored.domain[1]))?,
         ];
         let lists = [list("equations", &stored.equations)?, list("conditions", &stored.conditions)?];
-        Problem::new(
-            Statement::new(&text("variable", &stored.variable), domain, lists, tables)?,
-            free.map(String::as_str),
-        )
+        let statement = Statement::new(&text("variable", &stored.variable), domain, lists, tables)?;
+        Problem::new(Statement { complex: stored.complex, ..statement }, free.cloned().as_slice())
     }
 
-    /// Proves the claims again for `problem`. `progress` is told the share of the segments that is done.
-    pub(crate) fn verify(self, problem: &Problem, progress: &dyn Fn(f64)) -> Result<Theorem, Refusal> {
-        let StoredApproximation { field_names, scalar_names, discretisation, segments: drafts } =
+    /// Proves the claims again for `problem`.
+    pub(crate) fn verify(self, problem: &Problem, assistant: &dyn Assistant) -> Result<Theorem, NotProved> {
+        let StoredApproximation { field_names, scalar_names, layout, refine, segments: drafts } =
             self.approximation;
-        let reduction = problem.reduction();
         if !self.proved {
-            return Err(NotProved::new("the certificate itself says that it proves nothing").into());
+            return Err(NotProved::new("the certificate itself says that it proves nothing"));
         }
-        if field_names != reduction.field_names() || scalar_names != reduction.scalar_names() {
-            return Err(NotProved::new("the approximation is not one of the unknowns of this problem").into());
+        if field_names != problem.names().field_names() || scalar_names != problem.names().scalar_names() {
+            return Err(NotProved::new("the approximation is not one of the unknowns of this problem"));
         }
-        if drafts.len() > Draft::SEGMENT_LIMIT {
+        if !(1..=Draft::SEGMENT_LIMIT).contains(&drafts.len()) {
             return Err(NotProved::new(format!(
-                "there are more than the limit of {} segments",
+                "there must be from 1 to the limit of {} segments",
                 Draft::SEGMENT_LIMIT
-            ))
-            .into());
+            )));
         }
-        discretisation.check().map_err(NotProved::new)?;
-        let frame = Frame::new(&System::new(reduction, discretisation.precision), discretisation)
-            .map_err(NotProved::new)?;
-        let (count, mut segments) = (drafts.len(), Vec::new());
-        for draft in drafts {
-            progress(segments.len() as f64 / count as f64);
-            segments.push(
-                Segment::verify(reduction, &frame, draft)
-                    .map_err(|rejection| match rejection {
-                        Rejection::NoContraction(_) => {
-                            NotProved::new("no solution of this problem is proved near the approximation")
-                        }
-                        Rejection::Other(reason) => NotProved::new(reason),
-                    })?
-                    .0,
-            );
+        let system = System::new(problem, layout).map_err(NotProved::new)?;
+        let (claims, range) = (
+            Claims { enclosures: self.enclosures, sup_error: self.sup_error },
+            self.over.map(|over| over.range),
+        );
+        let is_claimed = |theorem: Theorem| {
+            let unclaimed = |_| NotProved::new("the segments do not run over the range that is claimed");
+            theorem.about(problem, range.as_ref()).map_err(unclaimed)
+        };
+        if !refine {
+            return is_claimed(Theorem::new(verified(&system, drafts, assistant)?)?)?.claiming(claims);
         }
-        let mut theorem = Theorem::new(problem, segments)?;
-        let exact = |range: [&Decimal; 2]| range.map(Decimal::to_rational);
-        if theorem.range().map(|(_, range)| exact(range))
-            != self.over.map(|over| exact(over.range.each_ref()))
-        {
-            return Err(NotProved::new("the segments do not run over the range that is claimed").into());
+        let mut outcome = Err(NotProved::new(NO_SOLUTION));
+        for digits in digits_to_try(&system, &drafts, &claims).map_err(NotProved::new)? {
+            let finer =
+                assistant.refine(&system, &drafts, digits).map_err(|_| NotProved::new(NO_SOLUTION))?;
+            outcome = is_claimed(Theorem::new(finer)?)?
+                .restated(&system, drafts.clone(), Some(&claims))?
+                .claiming(claims.clone());
+            if outcome.is_ok() {
+                break;
+            }
         }
-        let claims = Claims { enclosures: self.enclosures, sup_error: self.sup_error };
-        claims.confirm(&theorem)?;
-        theorem.claims = claims;
-        Ok(theorem)
+        outcome
     }
+}
+
+const NO_SOLUTION: &str = "no solution of this problem is proved near the approximation";
+
+fn verified(
+    system: &Arc<System>,
+    drafts: Vec<Draft>,
+    assistant: &dyn Assistant,
+) -> Result<Vec<Segment>, NotProved> {
+    let count = drafts.len() as f64;
+    let verify = |(index, draft)| {
+        assistant.progress(index as f64 / count);
+        Segment::verify(system, draft, assistant).map_err(|rejection| match rejection {
+            Rejection::Other(reason) => NotProved::new(reason),
+            _ => NotProved::new(NO_SOLUTION),
+        })
+    };
+    drafts.into_iter().enumerate().map(verify).collect()
+}
+
+/// The digits at which finer segments should bear the claims out. Those of a value that is exactly zero are seldom needed.
+fn digits_to_try(system: &System, drafts: &[Draft], claims: &Claims) -> Result<Vec<u32>, String> {
+    drafts.iter().try_for_each(|draft| draft.check_stated(system))?;
+    let first = &drafts[0].terms[0];
+    let size = |field: usize| {
+        first.fields.iter().flat_map(|piece| &piece[field]).map(|c| c.to_f64().abs()).fold(0.0, f64::max)
+    };
+    let names = system.names.field_names();
+    let of_field = |(field, name)| Some((size(field) / claims.sup_error.get(name)?.to_f64()).log10());
+    let all: Vec<f64> = names.iter().enumerate().filter_map(of_field).chain(claims.digits()).collect();
+    let most = |limit: f64| {
+        all.iter().copied().filter(|&digits| digits <= limit).fold(6.0, f64::max).ceil() as u32 + 2
+    };
+    let mut digits = vec![most(35.0), most(35.0) + 12, most(265.0).max(most(35.0) + 12)];
+    digits.dedup();
+    Ok(digits)
 }
 
 impl Theorem {
     /// The text of each parameter but the free one.
     pub(crate) fn parameters(&self) -> IndexMap<String, String> {
-        let mut parameters = texts(&self.problem().statement().parameters);
+        let mut parameters = self.stored(&self.problem().statement().parameters);
         self.range().map(|(free, _)| parameters.shift_remove(free));
         parameters
     }
 
-    /// What `--json` prints: the keys of a certificate that state the result.
+    /// The texts of a table, less those that vary along the branch and are not used, and so may be undefined on it.
+    fn stored(&self, table: &Definitions) -> IndexMap<String, String> {
+        let (statement, free) = (self.problem().statement(), &self.problem().names().free);
+        let mut texts = texts(table);
+        if self.topic == Topic::Bvp && !free.is_empty() {
+            let used = statement.used_names(free);
+            let varies = |name: &String| {
+                free.iter().any(|free| statement.names_in([&table[name]], &[]).contains(free.as_str()))
+            };
+            texts.retain(|name, _| used.contains(name.as_str()) || !varies(name));
+        }
+        texts
+    }
+
+    /// What `--json` prints: the keys of a certificate that state the result, and the places of the switches.
     pub(crate) fn summary(&self) -> serde_json::Value {
         let mut summary =
-            serde_json::json!({ "proved": true, "model": self.model, "parameters": self.parameters() });
+            serde_json::json!({ "proved": true, "model": self.topic, "parameters": self.parameters() });
         if let Some((parameter, range)) = self.range() {
             summary["over"] = serde_json::json!({ "parameter": parameter, "range": range });
         }
         summary["enclosures"] = serde_json::json!(self.claims.enclosures);
         summary["sup_error"] = serde_json::json!(self.claims.sup_error);
+        let switches: Vec<_> =
+            self.joints().into_iter().map(|(_, place)| place.decimals(self.digits_of(&place))).collect();
+        if !switches.is_empty() {
+            summary["switches"] = serde_json::json!(switches);
+        }
         summary
     }
 }

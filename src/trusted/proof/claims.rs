@@ -22,18 +22,23 @@ pub(crate) struct Claims {
 /// The digits of an enclosure over a range, whose width is that of the range and not an error.
 const DIGITS_OVER_A_RANGE: usize = 7;
 
+impl Theorem {
+    /// The digits with which an enclosure is printed.
+    pub(super) fn digits_of(&self, value: &BigInterval) -> usize {
+        value.telling_digits().max(if self.range().is_some() { DIGITS_OVER_A_RANGE } else { 0 })
+    }
+}
+
 impl Claims {
     pub(super) fn of(theorem: &Theorem) -> Result<Self, NotProved> {
         let mut claims = Self::default();
-        for name in theorem.problem().reduction().quantity_names() {
-            let value = enclosure(theorem, name)?;
-            let digits =
-                value.telling_digits().max(if theorem.range().is_some() { DIGITS_OVER_A_RANGE } else { 0 });
+        for (name, value) in enclosures(theorem)? {
+            let digits = theorem.digits_of(&value);
             // Exponents of decimals are limited, so an end that is next to nothing is moved out.
             let tiny =
                 value.ends().iter().any(|end| end.get_exp().is_some_and(|exponent| exponent < -10_000));
             let [lower, upper] = if tiny { value.widened(f64::MIN_POSITIVE) } else { value }.decimals(digits);
-            claims.enclosures.insert(name.to_owned(), [decimal(&lower)?, decimal(&upper)?]);
+            claims.enclosures.insert(name, [decimal(&lower)?, decimal(&upper)?]);
         }
         for (name, error) in theorem.errors() {
             claims
@@ -48,18 +53,16 @@ impl Claims {
         let refused = |claim: String, found: String| {
             NotProved::new(format!("the claim {claim} does not follow: {found}"))
         };
+        let values = enclosures(theorem)?;
         // The statement shows a report beside its enclosure, and an equation may use it, so none can be left out.
-        if let Some(name) =
-            theorem.problem().reduction().quantity_names().find(|name| !self.enclosures.contains_key(*name))
-        {
+        if let Some(name) = values.keys().find(|name| !self.enclosures.contains_key(*name)) {
             return Err(NotProved::new(format!("the certificate has no enclosure of `{name}`")));
         }
         for (name, [lower, upper]) in &self.enclosures {
             let claim = || format!("{} in [{lower}, {upper}]", name.escape_debug());
-            if theorem.problem().reduction().quantity_names().all(|known| known != name) {
+            let Some(value) = values.get(name) else {
                 return Err(refused(claim(), "the problem has no such unknown or report".to_owned()));
-            }
-            let value = enclosure(theorem, name)?;
+            };
             if !(*value.ends()[0] >= lower.to_rational() && *value.ends()[1] <= upper.to_rational()) {
                 return Err(refused(claim(), format!("the approximation gives {value}")));
             }
@@ -78,9 +81,9 @@ impl Claims {
         Ok(())
     }
 
-    /// The number of leading digits that every enclosure fixes: its width is at most ten to the minus this, times
+    /// The number of leading digits that each enclosure fixes: its width is at most ten to the minus this, times
     /// its smallest member, or times 1 if it holds zero.
-    pub(crate) fn digits(&self) -> Option<f64> {
+    pub(crate) fn digits(&self) -> impl Iterator<Item = f64> {
         let digits = |[lower, upper]: &[Decimal; 2]| {
             let (lower, upper) = (lower.enclose(1100), upper.enclose(1100));
             let size = if lower.hull(&upper).excludes_zero() {
@@ -91,18 +94,26 @@ impl Claims {
             let width = (upper - lower).magnitude();
             if width == 0.0 { f64::INFINITY } else { size.log10() - width.log10() }
         };
-        self.enclosures.values().map(digits).min_by(f64::total_cmp)
+        self.enclosures.values().map(digits)
     }
 }
 
-fn enclosure(theorem: &Theorem, name: &str) -> Result<BigInterval, NotProved> {
-    let value = theorem.enclose(name).ok().filter(|value| value.magnitude().is_finite());
-    value.ok_or_else(|| {
-        NotProved::new(format!(
+/// The unknown scalars and the reports.
+fn enclosures(theorem: &Theorem) -> Result<IndexMap<String, BigInterval>, NotProved> {
+    let (names, formulas): (Vec<_>, Vec<_>) =
+        theorem.problem().reduction().quantities.iter().cloned().unzip();
+    let values = theorem.enclose_all(&theorem.system().names, &formulas);
+    let checked = |(name, (value, fault)): (String, (BigInterval, Option<String>))| match fault {
+        _ if value.magnitude().is_finite() => Ok((name, value)),
+        Some(cause) => Err(NotProved::new(format!(
+            "a solution exists, but the report `{name}` cannot be enclosed: {cause}"
+        ))),
+        None => Err(NotProved::new(format!(
             "a solution exists, but the report `{name}` may be undefined or overflow there"
         ))
-        .with_advice("look for a point outside the domain, a zero divisor, or a root or logarithm at zero")
-    })
+        .with_advice("look for a point outside the domain, a zero divisor, or a root or logarithm at zero")),
+    };
+    names.into_iter().zip(values).map(checked).collect()
 }
 
 fn decimal(text: &str) -> Result<Decimal, NotProved> {

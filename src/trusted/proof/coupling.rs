@@ -1,112 +1,142 @@
-//! The bounds that couple the pieces (proofs/contraction.md, Lemma 8 and the section after Lemma 12).
+//! A bound on the inverse of the matrix that couples the pieces (proofs/contraction.md, Lemma 11).
+//!
+//! Every other piece is eliminated, then every other one of those that remain, and so on. So time and memory are linear in
+//! the pieces, and a bound passes through only as many products of absolute values as there are halvings.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rayon::prelude::*;
+use nalgebra::DMatrix;
 
-use crate::trusted::bvp::{Entry, Shape};
-use crate::trusted::interval::{CoarseMatrix, IntervalMatrix, MidRad, Upper};
+use super::piece::{norms, plus_product, product};
+use super::{Front, Hints};
+use crate::trusted::chebyshev::{Matrix, Model, Space};
+use crate::trusted::interval::Upper;
 
-/// The rows that are enclosed at a time. Only their bounds are kept, which take far less memory.
-pub(super) const STRIP: usize = 32;
+/// The entries of a row that are not zero, by column.
+pub(super) type Row = BTreeMap<usize, Model>;
 
-#[derive(Clone, Debug)]
-pub(crate) struct CouplingBounds {
-    /// `|g(z(x̄))|`.
-    pub(super) residual: Vec<Upper>,
-    /// `|G|`.
-    pub(super) inverse: CoarseMatrix,
-    /// `R`, a column for each field of each piece.
-    pub(crate) response: CoarseMatrix,
-    /// `|I - Γ V|`.
-    pub(crate) defect: CoarseMatrix,
+#[derive(Debug)]
+pub(super) struct Coupling(Vec<Step>);
+
+/// `Q` times a front is `(I U; 0 R) + Δ`, and `R` takes the place of the last rows.
+#[derive(Debug)]
+struct Step {
+    rows: Vec<usize>,
+    /// Those that are eliminated come first.
+    columns: Vec<usize>,
+    /// `|Q|`, `|Δ|` and `|U|`.
+    eliminator: DMatrix<Upper>,
+    defect: DMatrix<Upper>,
+    pivots: DMatrix<Upper>,
 }
 
-/// The rows of each strip.
-pub(super) fn strips(shape: Shape) -> impl IndexedParallelIterator<Item = Range<usize>> {
-    let n = shape.components();
-    (0..n.div_ceil(STRIP)).into_par_iter().map(move |strip| strip * STRIP..n.min((strip + 1) * STRIP))
-}
-
-impl CouplingBounds {
-    /// From the strips of `G`, the conditions and their gradient `C`, and the end values of each piece's columns of `N`.
+impl Coupling {
+    /// Eliminates the `groups` of columns in turn. They cover all columns, and there are as many rows. None if a front has
+    /// too few rows or no eliminator.
     pub(super) fn new(
-        shape: Shape,
-        g: impl Fn(Range<usize>) -> IntervalMatrix + Sync,
-        [conditions, gradient]: &[Vec<Entry<MidRad>>; 2],
-        basis_ends: &[IntervalMatrix],
-    ) -> Self {
-        let stack = |mut above: [CoarseMatrix; 3], below: [CoarseMatrix; 3]| {
-            above.iter_mut().zip(below).for_each(|(above, below)| above.append(below));
-            above
-        };
-        let [inverse, response, defect] = strips(shape)
-            .map(|rows| strip_bounds(shape, rows.start, &g(rows), gradient, basis_ends))
-            .reduce_with(stack)
-            .expect("a problem has a component");
-        Self {
-            residual: conditions.iter().map(|entry| entry.value.magnitude()).collect(),
-            inverse,
-            response,
-            defect,
-        }
-    }
-
-    /// Bounds that hold wherever `self` or `other` do.
-    pub(super) fn max(mut self, other: Self) -> Self {
-        self.residual.iter_mut().zip(other.residual).for_each(|(own, other)| *own = own.max(other));
-        self.inverse.raise_to(&other.inverse);
-        self.response.raise_to(&other.response);
-        self.defect.raise_to(&other.defect);
-        self
-    }
-
-    pub(super) fn scaled(mut self, factor: Upper) -> Self {
-        if factor != Upper::ONE {
-            self.residual.iter_mut().for_each(|bound| *bound = *bound * factor);
-            for matrix in [&mut self.inverse, &mut self.response, &mut self.defect] {
-                matrix.scale(factor);
+        space: Space,
+        mut rows: Vec<Row>,
+        groups: &[Range<usize>],
+        hints: &dyn Hints,
+    ) -> Option<Self> {
+        // For each column, the rows that have held it. A row that has been a pivot is empty.
+        let mut holders = vec![Vec::new(); rows.len()];
+        rows.iter()
+            .enumerate()
+            .for_each(|(row, entries)| entries.keys().for_each(|&column| holders[column].push(row)));
+        let mut steps = Vec::new();
+        for group in groups.iter().filter(|group| !group.is_empty()) {
+            let mut members = sorted(holders[group.clone()].iter_mut().flat_map(std::mem::take));
+            members.retain(|&row| rows[row].range(group.clone()).next().is_some());
+            let others = sorted(
+                members
+                    .iter()
+                    .flat_map(|&row| rows[row].keys().copied())
+                    .filter(|column| !group.contains(column)),
+            );
+            let columns: Vec<_> = group.clone().chain(others).collect();
+            let dense = |&row: &usize| {
+                columns.iter().map(|column| rows[row].remove(column).unwrap_or_default()).collect()
+            };
+            let front: Matrix = members.iter().map(dense).collect();
+            let (step, reduced) = Step::new(
+                space,
+                members,
+                &Front { rows: &front, columns: &columns, own: group.len() },
+                hints,
+            )?;
+            for (&row, entries) in step.rows.iter().zip(reduced).skip(group.len()) {
+                rows[row] =
+                    columns.iter().copied().zip(entries).filter(|(_, entry)| !entry.is_zero()).collect();
+                rows[row].keys().for_each(|&column| holders[column].push(row));
             }
+            steps.push(step);
         }
-        self
+        Some(Self(steps))
+    }
+
+    /// A bound on `x - G (J x + c)`, where `|x| <= radii` and `|c| <= rest`.
+    pub(super) fn bound(&self, mut rest: Vec<Upper>, radii: &[Upper]) -> Vec<Upper> {
+        let gathered = |values: &[Upper], places: &[usize]| {
+            places.iter().map(|&place| values[place]).collect::<Vec<_>>()
+        };
+        for step in &self.0 {
+            let combined = product(&step.eliminator, &[&gathered(&rest, &step.rows)]);
+            let combined = plus_product(combined, &step.defect, &[&gathered(radii, &step.columns)]);
+            step.rows.iter().zip(combined).for_each(|(&row, bound)| rest[row] = bound);
+        }
+        let mut bounds = vec![Upper::NAN; radii.len()];
+        for step in self.0.iter().rev() {
+            let (own, others) = step.columns.split_at(step.pivots.nrows());
+            let solved = plus_product(
+                gathered(&rest, &step.rows[..own.len()]),
+                &step.pivots,
+                &[&gathered(&bounds, others)],
+            );
+            own.iter().zip(solved).for_each(|(&column, bound)| bounds[column] = bound);
+        }
+        bounds
     }
 }
 
-/// `|G|`, `R` and `|I - Γ V|` on the rows of `g`, the first of which is row `first` of `G`.
-fn strip_bounds(
-    shape: Shape,
-    first: usize,
-    g: &IntervalMatrix,
-    gradient: &[Entry<MidRad>],
-    basis_ends: &[IntervalMatrix],
-) -> [CoarseMatrix; 3] {
-    let ((rows, n), series) = (g.shape(), shape.pieces * shape.fields);
-    let mut gamma = IntervalMatrix::zeros(rows, shape.end_values());
-    for entry in gradient {
-        gamma.add_column(entry.columns[0], entry.value, g, entry.row);
-    }
-    let mut defect = IntervalMatrix::zeros(rows, n);
-    (0..rows).for_each(|row| defect.set(row, first + row, MidRad::point(1.0)));
-    for (piece, ends) in basis_ends.iter().enumerate() {
-        for column in 0..shape.fields + shape.scalars {
-            for end in 0..2 * shape.fields {
-                let source = shape.end(piece, end / 2, end % 2);
-                defect.add_column(shape.component(piece, column), -ends.get(end, column), &gamma, source);
+impl Step {
+    /// The step, and the polynomials `(0 U; 0 R)`.
+    fn new(space: Space, rows: Vec<usize>, front: &Front<'_>, hints: &dyn Hints) -> Option<(Self, Matrix)> {
+        let is_square =
+            |matrix: &Matrix| matrix.len() == rows.len() && matrix.iter().all(|row| row.len() == rows.len());
+        let eliminator = Some(front)
+            .filter(|_| rows.len() >= front.own)
+            .and_then(|front| hints.eliminator(front))
+            .filter(is_square)?;
+        let eliminator: Matrix =
+            eliminator.into_iter().map(|row| row.into_iter().map(Model::polynomial).collect()).collect();
+        let mut reduced = space.matrix_product(&eliminator, front.rows);
+        let defect = DMatrix::from_fn(rows.len(), front.columns.len(), |row, column| {
+            let entry = std::mem::take(&mut reduced[row][column]);
+            if column < front.own {
+                return if row == column {
+                    space.difference(&entry, space.one()).norm()
+                } else {
+                    entry.norm()
+                };
             }
-        }
+            let radius = entry.radius();
+            reduced[row][column] = entry.polynomial();
+            radius
+        });
+        let pivots =
+            norms(&reduced[..front.own]).columns(front.own, front.columns.len() - front.own).into_owned();
+        Some((
+            Self { rows, columns: front.columns.to_vec(), eliminator: norms(&eliminator), defect, pivots },
+            reduced,
+        ))
     }
-    for scalar in (0..shape.scalars).map(|scalar| shape.scalar(scalar)) {
-        defect.add_column(shape.owner(scalar), MidRad::point(-1.0), &gamma, scalar);
-    }
-    let mut response = Vec::with_capacity(rows * series);
-    for field in 0..series {
-        let [left, right] = [0, 1].map(|side| gamma.magnitudes(2 * field + side..2 * field + side + 1));
-        response
-            .extend(left.zip(right).map(|(left, right)| Upper::after_roundings(left.get() + right.get(), 1)));
-    }
-    [
-        CoarseMatrix::strip(n, g.magnitudes(0..n)),
-        CoarseMatrix::strip(series, response.into_iter()),
-        CoarseMatrix::strip(n, defect.magnitudes(0..n)),
-    ]
+}
+
+fn sorted(numbers: impl Iterator<Item = usize>) -> Vec<usize> {
+    let mut numbers: Vec<_> = numbers.collect();
+    numbers.sort_unstable();
+    numbers.dedup();
+    numbers
 }

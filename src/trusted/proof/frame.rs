@@ -1,189 +1,124 @@
-//! The map `F` of proofs/contraction.md and its derivative, enclosed at a centre.
+//! A system, compiled to be evaluated on models.
 
-use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use rayon::prelude::*;
+use super::centre::Cell;
+use super::{Centre, Discretisation};
+use crate::trusted::bvp::{Differentiated, Formulas, Names, Symbol, System};
+use crate::trusted::chebyshev::{Matrix, Model, Ranged, Space};
+use crate::trusted::expr::Id;
 
-use super::{Centre, Discretisation, Linearisation, Slope};
-use crate::trusted::bvp::{Conditions, Ends, Entry, Operation, Polynomials, Reduction, Shape, Symbol};
-use crate::trusted::chebyshev::{Ball, Space};
-use crate::trusted::interval::{BigInterval, Enclosure, Interval, Upper};
-
-/// A lifted system, compiled at one precision.
-#[derive(Debug)]
-pub(crate) struct System {
-    precision: u32,
-    fields: usize,
-    scalars: usize,
-    pub(super) pinned: bool,
-    pub(super) rates: Polynomials,
-    slopes: Polynomials,
-    slope_places: Vec<(usize, usize)>,
-    /// The conditions and their gradients.
-    pub(super) conditions: [Conditions<BigInterval>; 2],
-    /// The conditions and their first two derivatives, for evaluation on a box.
-    pub(super) conditions_on_box: [Conditions<Interval>; 3],
-}
-
-/// A system on given pieces, in a given space.
 #[derive(Debug)]
 pub(crate) struct Frame {
-    pub(super) system: Arc<System>,
-    pub(crate) discretisation: Discretisation,
-    pub(crate) shape: Shape,
+    pub(crate) system: Arc<System>,
+    /// The space of the centre and its residuals, and that of the linearised equations.
     pub(crate) space: Space,
-    pub(super) cuts: Vec<BigInterval>,
-    /// On each piece, the position as a series in `s`, and half the length.
-    placements: Vec<[Ball; 2]>,
-    /// The constants of the rates, and those of the slopes.
-    constants: [Vec<Ball>; 2],
+    pub(crate) linear: Space,
+    /// For each region, the rates alone and with their derivatives.
+    rates: Vec<[OnceLock<Arc<Compiled>>; 2]>,
 }
 
-/// The entries `ã` of the Jacobian of `f` on one piece, and their errors `ε`. No two are in one place.
-#[derive(Clone)]
-pub(super) struct Slopes {
-    pub(super) rounded: Vec<Slope>,
-    pub(super) errors: Vec<Upper>,
+/// Some formulas, and then their partial derivatives.
+#[derive(Debug)]
+pub(super) struct Compiled {
+    pub(super) formulas: Formulas<Ranged>,
+    pub(super) places: Vec<(usize, Symbol)>,
+    /// For each register, the space that it is worked out in: only the formulas themselves need many digits.
+    spaces: Vec<Space>,
 }
 
-impl System {
-    pub(crate) fn new(reduction: &Reduction, precision: u32) -> Arc<Self> {
-        let lifted = &reduction.lifted;
-        let [values, gradients, hessians] =
-            [0, 1, 2].map(|order| Conditions::new(reduction, lifted, order, precision));
-        Arc::new(Self {
-            precision,
-            fields: lifted.fields,
-            scalars: lifted.scalars,
-            pinned: reduction.free_parameter().is_some(),
-            rates: reduction.polynomials(0, precision),
-            slopes: reduction.polynomials(1, precision),
-            slope_places: lifted.slope_places(),
-            conditions_on_box: [&values, &gradients, &hessians]
-                .map(|order| order.convert(BigInterval::to_interval)),
-            conditions: [values, gradients],
-        })
+impl Compiled {
+    pub(super) fn new(names: &Names, formulas: &Differentiated, [space, linear]: [Space; 2]) -> Self {
+        let roots = [&formulas.values[..], &formulas.partials].concat();
+        let compiled =
+            names.compile(&roots, space.working_precision()).convert(|constant| space.ranged(constant));
+        let (program, mut is_fine) =
+            (&compiled.program, vec![false; compiled.program.constants.len() + compiled.program.steps.len()]);
+        program.outputs[..formulas.values.len()].iter().for_each(|&output| is_fine[output] = true);
+        for (register, step) in (program.constants.len()..is_fine.len()).zip(&program.steps).rev() {
+            step.operands().for_each(|operand| is_fine[operand.register()] |= is_fine[register]);
+        }
+        let spaces = is_fine.into_iter().map(|is_fine| if is_fine { space } else { linear }).collect();
+        Self { formulas: compiled, places: formulas.places.clone(), spaces }
     }
 
-    pub(crate) fn precision(&self) -> u32 {
-        self.precision
+    /// Formulas with no derivatives.
+    pub(super) fn plain(names: &Names, values: Vec<Id>, space: Space) -> Self {
+        Self::new(names, &Differentiated { values, ..Differentiated::default() }, [space; 2])
     }
+
+    /// The number of formulas, without the derivatives.
+    pub(super) fn rows(&self) -> usize {
+        self.formulas.program.outputs.len() - self.places.len()
+    }
+
+    pub(super) fn registers(&self, input: impl Fn(Symbol) -> Model) -> Vec<Ranged> {
+        let Formulas { inputs, program } = &self.formulas;
+        Space::registers(program, |index| input(inputs[index]).into(), |register| self.spaces[register])
+    }
+
+    /// The formulas and then the derivatives, out of all registers.
+    pub(super) fn outputs<'a>(&'a self, registers: &'a [Ranged]) -> impl Iterator<Item = &'a Ranged> {
+        self.formulas.program.outputs.iter().map(|&output| &registers[output])
+    }
+
+    pub(super) fn evaluate(&self, input: impl Fn(Symbol) -> Model) -> Vec<Ranged> {
+        self.outputs(&self.registers(input)).cloned().collect()
+    }
+}
+
+/// The equations `du/ds = f` on one piece, at the centre.
+pub(crate) struct Linearised {
+    /// `f - du/ds`.
+    pub(crate) residual: Vec<Model>,
+    /// The derivatives of `f` by the fields, and then by the scalars.
+    pub(crate) jacobian: Matrix,
+    pub(super) registers: Vec<Ranged>,
 }
 
 impl Frame {
-    /// Fails if the discretisation is senseless or too large.
-    pub(crate) fn new(system: &Arc<System>, discretisation: Discretisation) -> Result<Arc<Self>, String> {
-        discretisation.check()?;
-        let Discretisation { cuts, modes, nu, precision } = &discretisation;
-        let shape = Shape { pieces: cuts.len() - 1, fields: system.fields, scalars: system.scalars };
-        Discretisation::check_size(shape, *modes, 1)?;
-        let operations = [&system.rates, &system.slopes].map(|part| part.subformulas(|_, _| ()).len());
-        Discretisation::check_operations(operations[0] + operations[1], *modes)?;
-        let space = Space::new(nu.to_f64(), *precision, (2 * modes).max(24));
-        let cuts: Vec<_> = cuts.iter().map(|cut| cut.enclose(*precision)).collect();
-        let placements =
-            cuts.windows(2).map(placement).map(|both| [space.enclose(&both), space.enclose(&both[1..])]);
-        let constants =
-            [&system.rates, &system.slopes].map(|polynomials| space.constants(polynomials.constants()));
-        let (system, placements) = (Arc::clone(system), placements.collect());
-        Ok(Arc::new(Self { system, discretisation, shape, space, cuts, placements, constants }))
+    pub(crate) fn new(system: &Arc<System>, discretisation: &Discretisation) -> Arc<Self> {
+        // Products need room above the modes of their factors, and the bases of a piece need some modes of their own.
+        let modes = (2 * discretisation.modes.min(Discretisation::MODE_LIMIT)).max(80);
+        let [space, linear] = [discretisation.precision.max(54), discretisation.linear_precision]
+            .map(|bits| Space::new(bits, modes));
+        let rates = system.regions.iter().map(|_| Default::default()).collect();
+        Arc::new(Self { system: Arc::clone(system), space, linear, rates })
     }
 
-    pub(crate) fn modes(&self) -> usize {
-        self.discretisation.modes
+    pub(super) fn rates(&self, region: usize, with_derivatives: bool) -> &Arc<Compiled> {
+        self.rates[region][usize::from(with_derivatives)].get_or_init(|| {
+            let (names, rates) = (&self.system.names, &self.system.regions[region].rates);
+            Arc::new(match with_derivatives {
+                true => Compiled::new(names, rates, [self.space, self.linear]),
+                false => Compiled::plain(names, rates.values.clone(), self.space),
+            })
+        })
     }
 
-    pub(super) fn precision(&self) -> u32 {
-        self.space.precision()
-    }
-
-    /// The middle of a piece and half its length.
-    pub(super) fn placement(&self, piece: usize) -> [BigInterval; 2] {
-        placement(&self.cuts[piece..])
-    }
-
-    pub(super) fn half_length(&self, piece: usize) -> &Ball {
-        &self.placements[piece][1]
-    }
-
-    /// `z(x̄)`, with the cuts and the pin.
-    pub(crate) fn ends(&self, centre: &Centre, pin: &BigInterval) -> Ends<BigInterval> {
-        let end = |ball: &Ball, side| ball.end_value(side, self.precision());
-        let of_fields = centre.fields.iter().flatten().flat_map(|field| [end(field, 0), end(field, 1)]);
-        let values = of_fields.chain(centre.scalars.iter().map(|scalar| end(scalar, 1))).collect();
-        Ends { values, cuts: self.cuts.clone(), pin: pin.clone() }
-    }
-
-    /// The conditions (order 0) or their gradients (order 1).
-    pub(crate) fn conditions(&self, order: usize, ends: &Ends<BigInterval>) -> Vec<Entry<BigInterval>> {
-        self.system.conditions[order].evaluate(ends)
-    }
-
-    /// `C` in floats, for an approximate inverse.
-    pub(super) fn gradient(&self, ends: &Ends<BigInterval>) -> Vec<Entry<f64>> {
-        let entries = self.conditions(1, ends).into_iter();
-        entries.map(|Entry { row, columns, value }| Entry { row, columns, value: value.mid() }).collect()
-    }
-
-    /// `Φ = P u - J f` on one piece, from its fields and then the scalars; and the norm of every subformula of the rates.
-    pub(crate) fn residual(&self, piece: usize, unknowns: &[Ball]) -> (Vec<Ball>, Vec<Upper>) {
-        let (norms, rates) = self.evaluate(0, piece, unknowns);
-        let residual = |(field, rate)| {
-            self.space.difference(&self.space.without_constant(field), &self.space.antiderivative(rate))
+    /// The equations on a piece of a centre whose models are polynomials. The Jacobian is zero unless it is asked for.
+    pub(crate) fn linearise(&self, centre: &Centre, piece: usize, with_jacobian: bool) -> Linearised {
+        let (space, fields, rates) =
+            (self.space, self.system.fields(), self.rates(centre.region(piece), with_jacobian));
+        let (cell, half): (Cell, _) = (centre.cell(space, piece), centre.half_length(space, piece));
+        let registers = rates.registers(|symbol| centre.input(&cell, symbol));
+        let residual = |(rate, field): (&Ranged, _)| {
+            space.dot([(1, &half, &rate.model), (-1, &space.derivative(field), space.one())])
         };
-        (unknowns.iter().zip(&rates).map(residual).collect(), norms)
-    }
-
-    /// The slopes on one piece, from its fields and then the scalars.
-    pub(super) fn slopes(&self, piece: usize, unknowns: &[Ball]) -> Slopes {
-        let (_, slopes) = self.evaluate(1, piece, unknowns);
-        let rounded = slopes.iter().zip(&self.system.slope_places).map(|(slope, &(row, column))| {
-            let (coefficients, error) = self.space.in_doubles(slope);
-            (Slope { row, column, coefficients }, error)
-        });
-        let (rounded, errors) = rounded.unzip();
-        Slopes { rounded, errors }
-    }
-
-    /// `DF` in floats, for an approximate inverse.
-    pub(crate) fn linearise(&self, centre: &Centre, pin: &BigInterval) -> Linearisation {
-        let slopes = |piece| self.slopes(piece, &centre.on_piece(piece)).rounded;
-        Linearisation {
-            shape: self.shape,
-            modes: self.modes(),
-            slopes: (0..self.shape.pieces).into_par_iter().map(slopes).collect(),
-            gradient: self.gradient(&self.ends(centre, pin)),
-            sizes: centre.sizes(),
+        let residual = rates.outputs(&registers).zip(&cell.fields).map(residual).collect();
+        let mut jacobian = vec![vec![Model::default(); fields + self.system.scalars]; fields];
+        for (slope, &(row, symbol)) in rates.outputs(&registers).skip(fields).zip(&rates.places) {
+            jacobian[row][column(symbol, fields)] = self.linear.product(&half, &slope.model);
         }
-    }
-
-    /// The norm of every subformula of the rates (order 0) or the slopes (order 1), and those times half the length of
-    /// the piece.
-    fn evaluate(&self, order: usize, piece: usize, unknowns: &[Ball]) -> (Vec<Upper>, Vec<Ball>) {
-        let (space, [position, half_length]) = (&self.space, &self.placements[piece]);
-        let polynomials = [&self.system.rates, &self.system.slopes][order];
-        let subformulas =
-            polynomials.subformulas(|index, operation: Operation<'_, Cow<'_, Ball>>| match operation {
-                Operation::Constant => Cow::Borrowed(&self.constants[order][index]),
-                Operation::Input(Symbol::Position) => Cow::Borrowed(position),
-                Operation::Input(Symbol::Field(field)) => Cow::Borrowed(&unknowns[field]),
-                Operation::Input(Symbol::Scalar(scalar)) => {
-                    Cow::Borrowed(&unknowns[self.shape.fields + scalar])
-                }
-                Operation::Input(_) => unreachable!("a rate holds the position, fields and scalars"),
-                Operation::Negative(a) => Cow::Owned(a.negative()),
-                Operation::Sum(a, b) => Cow::Owned(space.sum(a, b)),
-                Operation::Difference(a, b) => Cow::Owned(space.difference(a, b)),
-                Operation::Product(a, b) => Cow::Owned(space.product(a, b)),
-            });
-        let scaled =
-            polynomials.results(&subformulas).map(|result| space.product(half_length, result)).collect();
-        (subformulas.iter().map(|ball| ball.norm()).collect(), scaled)
+        Linearised { residual, jacobian, registers }
     }
 }
 
-/// The middle and half the length of the piece between the first two of `cuts`.
-fn placement(cuts: &[BigInterval]) -> [BigInterval; 2] {
-    [(&cuts[1] + &cuts[0]) * 0.5, (&cuts[1] - &cuts[0]) * 0.5]
+/// The place of an unknown of a piece with so many `fields`: they come first, and then the scalars.
+pub(super) fn column(symbol: Symbol, fields: usize) -> usize {
+    match symbol {
+        Symbol::Field(index) | Symbol::Mode(index) => index,
+        Symbol::Scalar(scalar) => fields + scalar,
+        _ => unreachable!("the unknowns along the domain are fields, coordinates and scalars"),
+    }
 }

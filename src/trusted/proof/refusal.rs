@@ -25,6 +25,12 @@ impl NotProved {
         Self { reason: format!("{context}: {}", self.reason), ..self }
     }
 
+    /// What is printed.
+    pub(crate) fn in_words(&self) -> String {
+        let advice = self.advice().map(|advice| format!("\nWhat to try: {advice}.")).unwrap_or_default();
+        format!("Not proved: {}.{advice}", self.reason)
+    }
+
     /// What `--json` prints.
     pub(crate) fn summary(&self) -> serde_json::Value {
         serde_json::json!({ "proved": false, "reason": self.to_string() })

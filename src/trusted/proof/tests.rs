@@ -1,0 +1,1 @@
+//! Soundness where it matters.
