@@ -87,13 +87,11 @@ impl FloatHints {
 
     /// A basis whose inverse has all the digits of a double.
     pub(super) fn full_basis(&self, piece: usize, jacobian: &[Vec<Model>]) -> Option<Basis> {
-        let (fields, scalars) = (jacobian.len(), self.scalars.len());
+        let fields = jacobian.len();
         let splitting = Splitting::new(&slopes(jacobian, 0.0), &self.sizes[piece], &self.scalars)?;
         let grid = Grid::new(self.degree + 1, &0.0);
-        let at_nodes: Vec<_> = grid
-            .points()
-            .map(|&theta| splitting.basis(&slopes(jacobian, theta), scalars))
-            .collect::<Option<_>>()?;
+        let at_nodes: Vec<_> =
+            grid.points().map(|&theta| splitting.basis(&slopes(jacobian, theta))).collect::<Option<_>>()?;
         let matrix = |part: &dyn Fn(&FloatBasis) -> &DMatrix<f64>, rows: usize| -> Matrix {
             let term = |degree: usize| {
                 at_nodes.iter().enumerate().map(|(node, basis)| part(basis) * grid.weight(degree, node)).sum()

@@ -42,6 +42,8 @@ enum Weights {
     Vanishing,
     /// A little less than the orders, so that no rate is zero.
     Weak,
+    /// The same orders, but no field that the conditions leave free is taken to vanish: it may be zero by chance.
+    Free,
 }
 
 /// The solution with a tail for each zone, if it has any.
@@ -68,6 +70,9 @@ pub(super) fn with_tails(mut solution: Solution, options: &Options) -> Result<So
         if is_settled {
             break;
         }
+        if keeps_oscillating(&solution) {
+            return Err(unsettled());
+        }
         solution = rezoned(&solution, layout)?;
     }
     let mut layouts = vec![solution.system.layout.clone()];
@@ -75,7 +80,7 @@ pub(super) fn with_tails(mut solution: Solution, options: &Options) -> Result<So
         let asymptotes = measure(&solution, &mut names, side);
         let depth =
             depth_for(&solution, &asymptotes, &names, side, options.digits.unwrap_or(0).max(DEFAULT_DIGITS));
-        let choices = [Weights::Exact, Weights::Vanishing, Weights::Weak]
+        let choices = [Weights::Exact, Weights::Vanishing, Weights::Weak, Weights::Free]
             .into_iter()
             .filter_map(|weights| blocks(&solution, &mut names, &asymptotes, side, weights));
         let with = |layout: &Layout, blocks: &Vec<TailBlock>| {
@@ -92,12 +97,28 @@ pub(super) fn with_tails(mut solution: Solution, options: &Options) -> Result<So
     let judged = layouts.into_iter().map(|layout| (faults(&solution, &layout), layout));
     match judged.min_by_key(|(faults, _)| faults.as_ref().map_or(usize::MAX, |&missing| missing)) {
         Some((Ok(_), layout)) => rezoned(&solution, layout),
-        Some((Err(reason), _)) => Err(NotProved::new(reason).within("an approximate solution was found, but not its behaviour at the ends")),
-        None => Err(NotProved::new(
-            "an approximate solution was found, but near an end it does not settle to powers of the distance, or its modes neither grow nor decay",
-        )
-        .with_advice("see that the limits are states of rest, and that the solution does not oscillate for ever")),
+        Some((Err(reason), _)) => Err(NotProved::new(reason)
+            .within("an approximate solution was found, but not its behaviour at the ends")),
+        None => Err(unsettled()),
     }
+}
+
+fn unsettled() -> NotProved {
+    NotProved::new(
+        "an approximate solution was found, but near an end it does not settle to powers of the distance, or its modes neither grow nor decay",
+    )
+    .with_advice("see that the limits are states of rest, and that the solution does not oscillate for ever")
+}
+
+/// Whether a zone has taken many pieces, and no field has decayed on the way.
+fn keeps_oscillating(Solution { system, iterate, .. }: &Solution) -> bool {
+    let is_far = |piece: usize| system.regions[iterate.region(piece)].is_zone;
+    let far: Vec<_> = (0..iterate.pieces.len()).filter(|&piece| is_far(piece)).collect();
+    let core = iterate.field_sizes(|piece| !is_far(piece));
+    let has_not_decayed = |piece: &usize| {
+        iterate.pieces[*piece].column_iter().zip(&core).all(|(series, size)| series.lp_norm(1) > 0.1 * size)
+    };
+    far.iter().filter(|piece| has_not_decayed(piece)).count() > 100
 }
 
 /// How many of the limits that the problem names a layout cannot show; or why it does not fit the conditions.
@@ -167,7 +188,7 @@ fn reading_depths(solution: &Solution, side: usize) -> [f64; 3] {
 }
 
 fn measure(solution: &Solution, names: &mut Names, side: usize) -> Vec<Asymptote> {
-    let (is_infinite, depths) = (zone(solution, side).1, reading_depths(solution, side));
+    let is_infinite = zone(solution, side).1;
     let mut bases = vec![names.graph.number(0); names.fields.len()];
     let pins = pinned(&solution.system.problem, names, side);
     for pin in &pins {
@@ -186,7 +207,23 @@ fn measure(solution: &Solution, names: &mut Names, side: usize) -> Vec<Asymptote
             };
         }
     }
-    let [near, far, first] = depths.map(|depth| deviations(solution, names, &bases, side, depth));
+    let usual = orders(solution, names, &bases, side, reading_depths(solution, side));
+    if !is_infinite || usual.iter().all(|own| own.order.is_finite()) {
+        return usual;
+    }
+    // A high power is lost in the error early, like an exponential. It shows a steady order just before.
+    let is_seen = |depth: &f64| !deviations(solution, names, &bases, side, *depth).contains(&0.0);
+    let last = (8..48).map(|half| f64::from(half) / 2.0).take_while(is_seen).last();
+    last.filter(|&last| last < reading_depths(solution, side)[1])
+        .map(|last| orders(solution, names, &bases, side, [last - 1.0, last, last - 2.0]))
+        .filter(|early| early.iter().all(|own| own.is_steady && own.order.is_finite()))
+        .unwrap_or(usual)
+}
+
+/// The orders of the fields less their `bases`, as they are read at three depths.
+fn orders(solution: &Solution, names: &Names, bases: &[Id], side: usize, depths: [f64; 3]) -> Vec<Asymptote> {
+    let is_infinite = zone(solution, side).1;
+    let [near, far, first] = depths.map(|depth| deviations(solution, names, bases, side, depth));
     let asymptote = |field: usize| {
         let order =
             |a: f64, b: f64, span: f64| if b == 0.0 { f64::INFINITY } else { (a / b).abs().log2() / span };
@@ -411,6 +448,17 @@ fn blocks(
     let bases = asymptotes.iter().map(|own| own.base).collect();
     let mut trial =
         Trial { solution, side, bases, weights: asymptotes.iter().map(weight).collect::<Option<_>>()? };
+    if weights == Weights::Free {
+        let pins = pinned(&solution.system.problem, names, side);
+        let is_free = |field: usize| !zone(solution, side).1 && pins.iter().all(|pin| pin.field != field);
+        let vanishing =
+            trial.weights.iter_mut().enumerate().filter(|(field, weight)| is_free(*field) && **weight > 0);
+        let vanishing: Vec<_> = vanishing.map(|(_, weight)| weight).collect();
+        Some(vanishing)
+            .filter(|all| !all.is_empty())?
+            .into_iter()
+            .for_each(|weight| *weight = Rational::new());
+    }
     let (own, tail) = (0..4).map_while(|_| trial.balance(names)).flatten().next()?;
     let (matrix, count) = (trial.limit_matrix(&own, &tail), asymptotes.len());
     let (mut blocks, mut have_limits) = (Vec::new(), Vec::new());

@@ -79,6 +79,8 @@ pub(super) struct Splitting {
     frame: [DMatrix<f64>; 2],
     slow: Range<usize>,
     pub(super) fast: Vec<Range<usize>>,
+    /// The size of each scalar. What it moves by much less than a unit of amplitude need not be resolved.
+    scalars: Vec<f64>,
 }
 
 /// A basis in Chebyshev coefficients: a column for each entry of a matrix, taken column by column.
@@ -91,12 +93,17 @@ pub(super) struct FloatBasis {
 impl Splitting {
     /// None if some rate is neither slow nor fast all along the piece.
     pub(super) fn new(slopes: &[Slope], sizes: &[f64], scalars: &[f64]) -> Option<Self> {
-        let (fields, sizes) = (sizes.len(), &balanced([sizes, scalars].concat(), slopes)[..sizes.len()]);
+        let (fields, units) = (sizes.len(), balanced([sizes, scalars].concat(), slopes));
+        let (sizes, scalars) = units.split_at(fields);
         let diagonal = |scales: &[f64], power| {
             DMatrix::from_fn(fields, fields, |i, j| if i == j { scales[i].powi(power) } else { 0.0 })
         };
-        let ordinary =
-            || Self { frame: [1, -1].map(|power| diagonal(sizes, power)), slow: 0..fields, fast: Vec::new() };
+        let ordinary = || Self {
+            frame: [1, -1].map(|power| diagonal(sizes, power)),
+            slow: 0..fields,
+            fast: Vec::new(),
+            scalars: scalars.to_vec(),
+        };
         let mut norms = DMatrix::zeros(fields, fields);
         for slope in slopes.iter().filter(|slope| slope.column < fields) {
             norms[(slope.row, slope.column)] = slope.coefficients.iter().map(|c| c.abs()).sum();
@@ -137,13 +144,18 @@ impl Splitting {
             columns.columns_mut(block.start, block.len()).unscale_mut(most);
         }
         let frame = [diagonal(&scales, 1) * &columns, columns.lu().try_inverse()? * diagonal(&scales, -1)];
-        Some(Self { frame, fast: blocks.into_iter().filter(|block| *block != slow).collect(), slow })
+        Some(Self {
+            frame,
+            fast: blocks.into_iter().filter(|block| *block != slow).collect(),
+            slow,
+            scalars: scalars.to_vec(),
+        })
     }
 
     /// None if the basis is not resolved, or if a fast block does not decay or grow at each node.
-    pub(super) fn basis(&self, slopes: &[Slope], scalars: usize) -> Option<FloatBasis> {
+    pub(super) fn basis(&self, slopes: &[Slope]) -> Option<FloatBasis> {
         let ([frame, unframe], nodes) = (&self.frame, Nodes::get());
-        let fields = frame.nrows();
+        let (fields, scalars) = (frame.nrows(), self.scalars.len());
         let to_frame = frame
             .clone()
             .resize(fields + scalars, fields + scalars, 0.0)
@@ -186,7 +198,7 @@ impl Splitting {
             .iter()
             .map(|all| Some(all.columns(0, fields).lu().try_inverse()? * unframe))
             .collect::<Option<_>>()?;
-        let is_resolved = is_resolved(&coefficients(columns.iter()), fields);
+        let is_resolved = is_resolved(&coefficients(columns.iter()), fields, &self.scalars);
         let columns: Vec<_> = columns.iter().map(|all| frame * all).collect();
         is_resolved.then(|| FloatBasis {
             columns: coefficients(columns.iter()),
@@ -206,10 +218,11 @@ fn is_one_way(rates: &DMatrix<f64>) -> bool {
 }
 
 /// Whether the series of each column of a matrix with so many `rows` have decayed.
-fn is_resolved(series: &DMatrix<f64>, rows: usize) -> bool {
+fn is_resolved(series: &DMatrix<f64>, rows: usize, scalars: &[f64]) -> bool {
     (0..series.ncols() / rows).all(|column| {
         let own = series.columns(column * rows, rows);
-        largest(own.rows(NODES - 3, 3).iter().map(|c| c.abs())) <= RESOLVED * own.amax()
+        let floor = column.checked_sub(rows).map_or(0.0, |scalar| 0.01 / scalars[scalar]);
+        largest(own.rows(NODES - 3, 3).iter().map(|c| c.abs())) <= RESOLVED * own.amax().max(floor)
     })
 }
 
@@ -266,7 +279,6 @@ pub(super) fn fits(slopes: &[Slope], sizes: &[f64], scalars: &[f64], may_be_stif
         largest(slopes.iter().filter(|slope| slope.row == row).map(|slope| size(slope, 0))).max(1.0)
     };
     slopes.iter().all(|slope| size(slope, SMOOTH.0) <= SMOOTH.1 * row_size(slope.row))
-        && Splitting::new(slopes, sizes, scalars).is_some_and(|own| {
-            own.fast.is_empty() || may_be_stiff && own.basis(slopes, scalars.len()).is_some()
-        })
+        && Splitting::new(slopes, sizes, scalars)
+            .is_some_and(|own| own.fast.is_empty() || may_be_stiff && own.basis(slopes).is_some())
 }

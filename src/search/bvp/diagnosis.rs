@@ -12,7 +12,7 @@ use super::transform::Transform;
 use super::{FloatModel, Iterate, Solution, Stall};
 use crate::trusted::bvp::{Link, Symbol};
 use crate::trusted::chebyshev::Series;
-use crate::trusted::expr::{Id, Node};
+use crate::trusted::expr::{Id, Node, TABLE};
 use crate::trusted::interval::Elementary;
 use crate::trusted::proof::NotProved;
 
@@ -51,8 +51,18 @@ fn guards(model: &FloatModel, region: usize) -> Vec<Guard> {
             matches!(field.link, Link::Constraint(_)) || !graph.below(&[slope]).contains(&id)
         })
     };
+    // Outside its points, a table is the logarithm of `(x - first) (last - x)`.
+    let is_of_table = |id: Id| {
+        let has_table =
+            model.system.names.statement.definitions.values().any(|own| own.as_str().contains(TABLE));
+        has_table
+            && matches!(*graph.node(id), Node::Mul(a, b) if [a, b].iter().any(|&own| matches!(graph.node(own), Node::Sub(..))))
+    };
     let guard = |own: Id| {
         let (id, role, must_be_positive, through_cosine) = match *graph.node(own) {
+            Node::Call(Elementary::Ln, id) if is_of_table(id) => {
+                (id, "positive only as far as a table reaches", true, false)
+            }
             Node::Call(Elementary::Ln, id) => (id, "under a logarithm", true, false),
             Node::Call(Elementary::Sqrt, id) | Node::Powf(id, _) => (
                 id,
@@ -110,7 +120,7 @@ fn violated_guard(model: &FloatModel, iterate: &Iterate, margin: f64, fixed_only
 }
 
 /// The place on `[0, 1]` of the first zero or else the smallest size of a function; its value there, which is negative if it has
-/// changed its sign; and its median size.
+/// changed its sign; and its usual size nearby.
 fn nearest_zero(
     at: &dyn Fn(&[f64]) -> Vec<f64>,
     cuts: impl Iterator<Item = f64>,
@@ -136,7 +146,7 @@ fn nearest_zero(
         values[worst.saturating_sub(24)..(worst + 25).min(values.len())].iter().map(|value| value.abs());
     let mut sizes: Vec<_> = near.filter(|size| size.is_finite()).collect();
     sizes.sort_by(f64::total_cmp);
-    Some((from, clearance(values[least]).min(clearance(at(&[from])[0])), *sizes.get(sizes.len() / 2)?))
+    Some((from, clearance(values[least]).min(clearance(at(&[from])[0])), *sizes.get(3 * sizes.len() / 4)?))
 }
 
 /// Fails if a coefficient is singular somewhere in the domain, whatever the solution.

@@ -1,5 +1,6 @@
 //! From a problem to a solution in floats: finding where its ends are singular and where its switches are, as well.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::asymptotes::with_tails;
@@ -187,6 +188,7 @@ fn settled(mut solution: Solution, mut pattern: Pattern, ends: &Ends) -> Result<
     if !pattern.depends_on_solution {
         return Ok(solution);
     }
+    let mut slides = HashSet::new();
     for _ in 0..MOST_ROUNDS {
         let traced = trace(&problem, &Solved::new(&solution), ends, pin)?;
         if traced.layout.stretches == pattern.layout.stretches {
@@ -198,7 +200,10 @@ fn settled(mut solution: Solution, mut pattern: Pattern, ends: &Ends) -> Result<
                 return Ok(freed);
             }
         }
-        if let Some(sliding) = traced.sliding.as_ref().filter(|_| pattern.sliding.is_some()) {
+        // A first picture may slide where the solution does not.
+        if let Some(sliding) =
+            traced.sliding.as_ref().filter(|&own| pattern.sliding.is_some() || !slides.insert(own.clone()))
+        {
             return Err(Failure::Other(NotProved::new(sliding.clone()).with_advice(
                 "a sliding motion is no solution of the equations as typed: state its own equation",
             )));

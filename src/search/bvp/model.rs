@@ -300,9 +300,12 @@ pub(super) fn noise_floor(sizes: &[f64]) -> f64 {
     let mut sizes: Vec<_> = sizes.iter().copied().filter(|&size| size > 0.0).collect();
     sizes.sort_by(f64::total_cmp);
     SMALLEST_SCALE
-        * sizes
-            .last()
-            .map_or(1.0, |&largest| largest.min(sizes[(sizes.len() - 1) / 2].max(SMALLEST_SCALE * largest)))
+        * sizes.last().map_or(1.0, |&largest| {
+            largest.min(
+                sizes[if sizes.len() < 4 { (sizes.len() - 1) / 2 } else { sizes.len() / 2 }]
+                    .max(SMALLEST_SCALE * largest),
+            )
+        })
 }
 
 impl Iterate {

@@ -58,16 +58,15 @@ enum End {
 
 pub(super) struct Ends([End; 2]);
 
-/// An end is singular if something is said to be bounded there, or if the slopes or their derivatives are undefined there for the
-/// values that the conditions give, and for values of the other fields that are nothing special.
+/// An end is singular if the slopes or their derivatives are undefined there for the values that the conditions give,
+/// and for values of the other fields that are nothing special.
 pub(super) fn ends_of(problem: &Problem, unknowns: &[f64], pin: f64) -> Ends {
     let is_total =
         problem.names().fields.iter().all(|field| problem.names().graph.is_defined_everywhere(field.slope));
     let end = |side: usize| {
         let Some(place) = problem.names().domain[side] else { return End::Infinite };
         let x = constant(problem.names(), place, unknowns, pin);
-        let is_bounded = problem.reduction().bounded.iter().any(|value| value.place == Place::End(side));
-        let is_singular = is_bounded || !is_total && is_undefined_at(problem, side, &x, unknowns, pin);
+        let is_singular = !is_total && is_undefined_at(problem, side, &x, unknowns, pin);
         if is_singular { End::Singular(nearest(&x)) } else { End::Regular(nearest(&x)) }
     };
     Ends([0, 1].map(end))

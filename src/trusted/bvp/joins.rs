@@ -20,6 +20,9 @@ impl System {
         self.continuous = vec![vec![false; links.len()]; self.breaks.len()];
         for index in 0..self.regions.len() {
             let is_seam = index > 0 && (self.regions[index - 1].is_zone || self.regions[index].is_zone);
+            if is_seam && !freed[index].is_empty() {
+                return Err("a jump lies where a zone begins".to_owned());
+            }
             if index > 0 {
                 self.find_continuous(index, &links, &freed[index], is_seam);
             }

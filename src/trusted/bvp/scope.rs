@@ -8,7 +8,7 @@ use super::statement::OWN_NAMES;
 use super::{Names, Place, PointValue, Symbol};
 use crate::trusted::expr::{Expansion, Formula, Graph, Id, Kind, Node, Reference, Scope, Syntax, lower};
 use crate::trusted::input::{InputError, Text};
-use crate::trusted::interval::Enclosure;
+use crate::trusted::interval::{Elementary, Enclosure};
 
 const INFINITY: [&str; 4] = ["inf", "Inf", "infinity", "∞"];
 
@@ -146,6 +146,7 @@ impl Names {
         if self.stage < Stage::Results {
             return Err(nonlocal(reference, "an equation"));
         }
+        let running = if side.is_some() { self.off_the_edges(running) } else { running };
         let side = match place {
             Place::End(end) if side == Some(end) => {
                 return Err(reference.error("this side is outside the domain"));
@@ -158,6 +159,26 @@ impl Names {
             names.node(Symbol::Value(index))
         };
         self.partwise(running, value).map_err(|cause| reference.error(cause))
+    }
+
+    /// `formula`, made undefined where an operand is on the edge of its function's domain: there a value need be no limit.
+    fn off_the_edges(&mut self, formula: Id) -> Id {
+        let one = self.graph.number(1);
+        self.graph.below(&[formula]).into_iter().fold(formula, |guarded, id| {
+            let room = match *self.graph.node(id) {
+                Node::Call(Elementary::Sqrt, a) | Node::Powf(a, _) => a,
+                Node::Call(Elementary::Asin | Elementary::Acos, a) => {
+                    let square = self.graph.product(a, a);
+                    self.graph.difference(one, square)
+                }
+                _ => return guarded,
+            };
+            if !self.holds(room, Symbol::is_running) {
+                return guarded;
+            }
+            let guard = self.graph.quotient(one, room);
+            self.graph.guarded(guarded, guard)
+        })
     }
 
     /// The place that `argument` names; none for the running point.
@@ -219,7 +240,10 @@ impl Names {
     /// A parameter, a definition or a report. One that varies along the domain may be differentiated, and taken at a point.
     fn abbreviation(&mut self, reference: &Reference<'_>, formula: &Formula) -> Result<Id, InputError> {
         let id = Expansion::expand(self, |names| &mut names.expansion, &reference.plain(), formula)?;
-        if reference.expect_plain().is_err() && !self.holds(id, Symbol::is_running) {
+        // With `a = 0`, `1 + a*x` is still a function.
+        let names_the_variable =
+            || self.statement.names_in([formula], &[]).contains(self.statement.variable.as_str());
+        if reference.expect_plain().is_err() && !self.holds(id, Symbol::is_running) && !names_the_variable() {
             reference.expect_plain()?;
         }
         if reference.arguments.is_some()

@@ -76,7 +76,7 @@ impl Graph {
         self.build(Node::Mul(exponent, power))
     }
 
-    /// The derivative of `function` at `a`, where its value is `value`: the table of Lemma 15 in proofs/reduction.md.
+    /// The derivative of `function` at `a`, where its value is `value`.
     /// Those of gamma and Ai are not known here, and come out undefined.
     fn slope(&mut self, function: Elementary, a: Id, value: Id) -> Id {
         use Elementary::*;

@@ -22,6 +22,12 @@ pub(crate) fn is_built_in(name: &str) -> bool {
     meaning(name).is_some() || PIECEWISE.iter().any(|(known, _)| *known == name) || name == TABLE
 }
 
+/// Whether `name` is defined, or is numbered like one that is: beside `y2`, `y0` is a slip and not Bessel's function.
+fn is_the_users(scope: &impl Scope, name: &str) -> bool {
+    let is_numbered = |letter: &str| (0..4).any(|digit| scope.defines(&format!("{letter}{digit}")));
+    scope.defines(name) || matches!(name, "y0" | "y1" | "j0" | "j1") && is_numbered(&name[..1])
+}
+
 /// One use of a name in a formula.
 pub(crate) struct Reference<'a> {
     pub(crate) name: &'a str,
@@ -139,7 +145,7 @@ pub(crate) fn lower<S: Scope>(scope: &mut S, text: &Text, syntax: &Syntax) -> Re
         Kind::Name { name, primes, arguments } => {
             let (arguments, span) = (arguments.as_deref(), syntax.span.clone());
             let reference = Reference { name, primes: *primes, arguments, text, span };
-            if is_reserved(name) || (is_built_in(name) && arguments.is_some() && !scope.defines(name)) {
+            if is_reserved(name) || (is_built_in(name) && arguments.is_some() && !is_the_users(scope, name)) {
                 built_in(scope, &reference)
             } else {
                 scope.resolve(&reference)

@@ -1,4 +1,4 @@
-//! Taylor arithmetic on intervals, which bounds high derivatives of a formula (proofs/branches.md, Lemma 17).
+//! Taylor arithmetic on intervals, which bounds high derivatives of a formula (proofs/contraction.md, Lemma 8).
 
 use std::ops::Neg;
 

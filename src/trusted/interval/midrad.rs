@@ -31,11 +31,6 @@ impl MidRad {
     pub(crate) fn magnitude(self) -> Upper {
         Upper::abs(self.mid) + Upper::abs(self.rad)
     }
-
-    /// Every number within `radius` of a member.
-    pub(crate) fn widened(self, radius: Upper) -> Self {
-        Self { mid: self.mid, rad: (Upper::abs(self.rad) + radius).get() }
-    }
 }
 
 impl From<Interval> for MidRad {

@@ -44,24 +44,6 @@ impl Upper {
         Self(computed * (1.0 + count * f64::EPSILON) + count * f64::MIN_POSITIVE)
     }
 
-    /// The sums of the absolute values of `values`, with `weights` and without. They also hold for the exact numbers
-    /// if each value is the result of one rounded addition.
-    #[inline]
-    pub(crate) fn norms(values: &[f64], weights: &[Self]) -> [Self; 2] {
-        let ((quads, rest), weights) = (values.as_chunks::<4>(), weights[..values.len()].as_chunks::<4>());
-        // Four running sums each, which the compiler keeps in vector registers.
-        let (mut weighted, mut plain) = ([0.0; 4], [0.0; 4]);
-        let mut add = |values: &[f64], weights: &[Self]| {
-            for (lane, (value, weight)) in values.iter().zip(weights).enumerate() {
-                weighted[lane] += value.abs() * weight.0;
-                plain[lane] += value.abs();
-            }
-        };
-        quads.iter().zip(weights.0).for_each(|(values, weights)| add(values, weights));
-        add(rest, weights.1);
-        [weighted, plain].map(|[a, b, c, d]| Self::after_roundings((a + b) + (c + d), values.len() + 2))
-    }
-
     /// The sum of the products of two lists.
     #[inline]
     pub(crate) fn dot(a: &[Self], b: &[Self]) -> Self {

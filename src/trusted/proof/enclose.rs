@@ -221,7 +221,7 @@ impl<'a> Evaluator<'a> {
         }
         let mut parts = Vec::new();
         for region in first.saturating_sub(1)..last.min(system.regions.len()) {
-            let smooth = system.regions[region].branches.partly(&mut self.names, formula, is_limit);
+            let smooth = system.regions[region].branches.partly(&mut self.names, formula, true);
             parts.extend(self.in_region(smooth, region, x, theta));
         }
         for side in [0, 1]
@@ -229,7 +229,7 @@ impl<'a> Evaluator<'a> {
             .filter(|&side| [first == 0, last == system.breaks.len()][side] && system.zones[side].is_some())
         {
             let smooth =
-                system.regions[system.outermost(side)].branches.partly(&mut self.names, formula, is_limit);
+                system.regions[system.outermost(side)].branches.partly(&mut self.names, formula, true);
             parts.push(self.in_tail(smooth, side, x, theta).unwrap_or_else(|| self.undefined()));
         }
         self.hull(parts)

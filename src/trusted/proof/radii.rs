@@ -16,7 +16,7 @@ impl Bounds {
     }
 
     /// Whether it is shown that the solution within `errors` is the only one whose values are within `distances` of the
-    /// centre on each piece, and whose scalars are within the last of them.
+    /// centre on each piece, and whose scalars are within the last of them (Lemma 13).
     pub(super) fn isolates(&self, errors: &[Upper], distances: &[Vec<Upper>]) -> bool {
         let demand = |radii: &[Upper]| {
             let of_piece =
@@ -32,7 +32,7 @@ impl Bounds {
         self.iterate(demand(errors), demand).is_some()
     }
 
-    /// **The theorem.** If `image(r) < r < ∞` in every component, then the problem has exactly one solution in the box of
+    /// **Theorem 12.** If `image(r) < r < ∞` in every component, then the problem has exactly one solution in the box of
     /// radii `r`, and it is within `image(r)` of the centre. A NaN fails the test.
     ///
     /// This looks for such radii that are also at least what they `demand`, and gives their image.

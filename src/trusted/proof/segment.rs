@@ -95,10 +95,6 @@ impl Segment {
         &self.solution
     }
 
-    pub(crate) fn bounds(&self) -> &Bounds {
-        &self.bounds
-    }
-
     /// The range of the free parameter, on a branch.
     pub(crate) fn range(&self) -> Option<&[Decimal; 2]> {
         self.draft.range.as_ref()

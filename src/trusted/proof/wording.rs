@@ -5,7 +5,7 @@ use std::fmt::Write;
 use rug::Rational;
 
 use super::Theorem;
-use crate::trusted::bvp::{Link, Names, Symbol, System, Tail};
+use crate::trusted::bvp::{Link, Names, Symbol, System, Tail, Zone};
 use crate::trusted::expr::{Formula, Id, number_text};
 use crate::trusted::interval::Enclosure;
 
@@ -34,7 +34,7 @@ impl Theorem {
         } else {
             format!(", with\n{}", aligned(rows))
         };
-        text + &self.smoothness_in_words() + &self.distances_in_words()
+        text + &self.smoothness_in_words() + self.limits_in_words() + &self.distances_in_words()
     }
 
     /// The equations, the conditions, the domain, the unknowns, and each abbreviation that is used and has no line of its own
@@ -110,6 +110,21 @@ impl Theorem {
         text
     }
 
+    /// How formulas are meant where they may jump.
+    fn limits_in_words(&self) -> &'static str {
+        let (system, names) = (self.system(), &self.system().names);
+        let mut formulas =
+            names.values.iter().map(|value| value.formula).chain(names.integrands.iter().copied());
+        let has_switches = system.regions.iter().any(|region| !region.branches.positive.is_empty())
+            || formulas.any(|formula| names.graph.has_switch(formula));
+        match has_switches || !self.joints().is_empty() {
+            true => {
+                "At ends, switches and jumps, values and equations are meant as limits, and integrals leave those points out.\n"
+            }
+            false => "",
+        }
+    }
+
     /// How far the solution is from the polynomials, and in which ball it is the only one.
     pub(crate) fn distances_in_words(&self) -> String {
         let (system, drafts) = (self.system(), self.drafts());
@@ -123,7 +138,11 @@ impl Theorem {
         if let Some((name, _)) = self.range() {
             centre = format!("{} in {name}, each with up to {centre}", count(drafts.len(), "segment"));
         }
-        let [left, right] = [0, 1].map(|side| match system.zones[side] {
+        if system.zones != [None; 2] {
+            centre += ", in a logarithmic variable towards a singular or infinite end";
+        }
+        let [left, right] = [0, 1].map(|side| match &system.layout.zones[side] {
+            Some(zone @ Zone { origin: None, .. }) => near_end(&system.names, zone, side),
             Some(_) => system.names.describe(system.breaks[side * system.regions.len()]),
             None => system.names.statement.domain[side].plain(),
         });
@@ -134,6 +153,9 @@ impl Theorem {
         let stretched = match (moves, system.regions.len()) {
             (false, _) => "",
             (true, 1) => ", stretched over the true domain,",
+            (true, _) if system.scalars == system.names.scalars.len() => {
+                ", stretched between the true breaks,"
+            }
             (true, _) => ", stretched between the true ends and switches,",
         };
         let errors = self.claims.sup_error.iter().map(|(name, error)| (name.clone(), format!("<= {error}")));
@@ -155,9 +177,11 @@ impl Theorem {
             .extend((system.scalars > names.scalars.len()).then(|| "the places of the switches".to_owned()));
         let has_switches = system.regions.iter().any(|region| !region.branches.positive.is_empty());
         let class = if has_switches { " that takes the same branches in turn" } else { "" };
+        let same = self.range().map_or(String::new(), |(name, _)| format!(" for the same {name}"));
+        let each = if compared.len() > 1 { "each of " } else { "" };
         let mut text = match self.uniqueness() {
             Some(exponent) => format!(
-                "No other solution{class} is within 1e{exponent} of it there in each of {}",
+                "No other solution{same}{class} is within 1e{exponent} of it there in {each}{}",
                 compared.join(", ")
             ),
             None => return String::new(),
@@ -176,6 +200,15 @@ impl Theorem {
             _ = write!(text, ",\nand further to the {beyond} in each of {}", modes.join(", "));
         }
         text + "."
+    }
+}
+
+/// Where the tail of a finite end begins.
+fn near_end(names: &Names, zone: &Zone, side: usize) -> String {
+    let distance = format!("{}*2^(-{})", zone.scale, zone.depth);
+    match names.statement.domain[side].plain() {
+        end if end == "0" && side == 0 => distance,
+        end => format!("{end} {} {distance}", ["+", "-"][side]),
     }
 }
 
@@ -213,6 +246,9 @@ fn tail_in_words(system: &System, names: &mut Names, tail: &Tail, side: usize) -
     let (distance, sign) = match names.domain[side] {
         None => (format!("|{variable}|"), -1),
         Some(place) if names.graph.is(place, 0) => (format!("|{variable}|"), 1),
+        Some(_) if end.chars().all(|c| c.is_alphanumeric() || c == '.') => {
+            (format!("|{variable} - {end}|"), 1)
+        }
         Some(_) => (format!("|{variable} - ({end})|"), 1),
     };
     let Some(remoteness) = system.remoteness(names, side) else { return String::new() };

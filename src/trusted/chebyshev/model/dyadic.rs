@@ -315,7 +315,7 @@ fn in_doubles(place: i32) -> impl Fn(i64) -> f64 {
 
 /// Bounds from float sums of the sizes of the digits at some `places`.
 fn rounded_up(sums: Vec<f64>, places: Range<i32>) -> Vec<Upper> {
-    // Lemma 2 would allow far more for underflow, and the weights of high modes would magnify that.
+    // Lemma 2 would allow far more for underflow.
     let underflows =
         Upper::abs(f64::from_bits((places.start..places.end.min(LOWEST_PLACE + 1)).len() as u64));
     let factor = Upper::abs(1.0 + places.len() as f64 * f64::EPSILON);
