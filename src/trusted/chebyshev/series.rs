@@ -74,6 +74,11 @@ impl<T: Real> Series<T> {
         Self::new(integral)
     }
 
+    /// The same series on another number type.
+    pub(crate) fn convert<U: Real>(&self, convert: impl Fn(&T) -> U) -> Series<U> {
+        Series::new(self.coefficients.iter().map(convert).collect())
+    }
+
     fn number(&self, value: f64) -> T {
         self.coefficients[0].constant(value)
     }
