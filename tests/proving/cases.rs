@@ -19,8 +19,8 @@ pub fn case(name: &str) -> Problem {
 #[track_caller]
 pub fn assert_checks(proof: &Proof) {
     let verified = check(&proof.certificate()).unwrap_or_else(|refusal| panic!("{proof}\n{refusal}"));
-    // The radius of isolation is not stored, and may come out differently.
-    let claims = |theorem: String| theorem.split("No other solution").next().unwrap().to_owned();
+    // What follows them has figures that are not stored, such as the places of the switches.
+    let claims = |theorem: String| theorem.split("\nIt").next().unwrap().to_owned();
     assert_eq!(claims(verified.to_string()), claims(proof.to_string()));
 }
 

@@ -46,7 +46,6 @@ fn the_theorem_says_how_the_solution_behaves_at_each_end() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn the_constants_of_blasius_and_of_lane_and_emden_reach_forty_digits() {
     for (name, report, reference) in [
         ("blasius", "shear", "0.33205733621519630"),

@@ -45,12 +45,11 @@ pub const FORMS: &[Family] = &[
         definitions: r#"definitions = { k = "if(x < a, 1, 3*b)" }"#,
         ..UNIT
     },
-    // A switch where the solution crosses a level: b x up to a, and then a exp(b x/a - 1).
+    // A switch where the solution crosses a level: x up to a, and then a + (exp(b (x - a)) - 1)/b.
     Family {
-        equations: &["u' = b*max(1, u/a)"],
+        equations: &["u' = 1 + b*max(u - a, 0)"],
         conditions: &["u(0) = 0"],
-        value: ["ln(u(2)/a)", "2*b/a - 1"],
-        domain: "[0, 2]",
+        value: ["u(1)", "a + (exp(b*(1 - a)) - 1)/b"],
         ..UNIT
     },
     // Data with a kink: a sin(x) + |x - a|^3.
