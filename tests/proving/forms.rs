@@ -5,7 +5,7 @@ use std::fs;
 use certiflux::interval::Enclosure;
 use certiflux::{Options, Problem, certify, certify_over, check};
 
-use crate::cases::{assert_not_proved, assert_references, case, typed};
+use crate::cases::{assert_not_proved, assert_references, case, case_file, typed};
 use crate::support::{assert_holds, exact, prove};
 
 #[test]
@@ -124,10 +124,9 @@ fn what_has_no_regular_solution_is_refused_with_its_cause() {
     }
 }
 
-/// The solution is not isolated by a contraction, since the equation is not Lipschitz along it.
 #[test]
-fn a_dead_core_is_not_proved() {
-    assert!(certify(&case("forms/dead-core-slab"), &Options::default()).is_err());
+fn a_dead_core_is_refused_as_not_lipschitz() {
+    assert_not_proved(&fs::read_to_string(case_file("forms/dead-core-slab")).unwrap(), "not Lipschitz");
 }
 
 #[test]
