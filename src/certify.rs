@@ -3,7 +3,8 @@
 
 use crate::search::Options;
 use crate::search::bvp::{
-    Floats, Range, Solution, find_wave, prove_branch, prove_near, solve, solve_near, start_of_branch,
+    Floats, Range, Solution, find_wave, prove_branch, prove_near, solution_of, solve, solve_near,
+    start_of_branch,
 };
 use crate::trusted::bvp::{Problem, Statement};
 use crate::trusted::dpcm::Parameters;
@@ -18,6 +19,18 @@ use crate::trusted::verdict::{self, Branch, Proof, Verified};
 /// If no solution is found, or the one found is not verified. That does not show that there is none.
 pub fn certify(problem: &Problem, options: &Options) -> Result<Proof, NotProved> {
     Subject::Bvp(problem.clone()).find(options, &[])?.prove(options).map(Proof)
+}
+
+/// [`certify`] from the solution of an `earlier` proof, whose problem differs a little. Small steps follow that solution's branch.
+/// If the search fails from there, it starts from the guess.
+///
+/// # Errors
+/// As for [`certify`].
+pub fn certify_from(problem: &Problem, earlier: &Proof, options: &Options) -> Result<Proof, NotProved> {
+    let [old, new] =
+        [earlier.0.problem(), problem].map(|own| (own.names().field_names(), own.names().scalar_names()));
+    let start = (old == new).then(|| solution_of(&earlier.0));
+    Subject::Bvp(problem.clone()).find(options, start.as_slice())?.prove(options).map(Proof)
 }
 
 /// Proves that `problem` has a solution for every value of `parameter` between two decimals, on one continuous branch.

@@ -45,14 +45,14 @@ mod sweep;
 #[doc(hidden)]
 pub mod cli;
 
-pub use certify::{certify, certify_over, check};
+pub use certify::{certify, certify_from, certify_over, check};
 pub use report::{Figure, Plot, WriteError};
 // Reachable only so that the fuzzer can call the mesh reader.
 #[doc(hidden)]
 pub use schemes::fv;
 pub use schemes::{models, property, simulation};
 pub use search::Options;
-pub use trusted::bvp::Problem;
+pub use trusted::bvp::{Problem, ProblemBuilder};
 pub use trusted::input::InputError;
 pub use trusted::proof::{NotProved, Refusal};
 pub use trusted::verdict::{Branch, Proof, Verified};

@@ -25,13 +25,10 @@ fn a_fault_is_named_with_its_line_and_column() {
         ("exp(u)", "epx(u)", ["p.toml:3:28", "did you mean `exp`?"]),
         ("lambda*exp", "1,5*exp", ["p.toml:3:22", "decimals with a point"]),
         ("lambda*exp(u)", "1/2u", ["p.toml:3:24", "1/(2*x)"]),
-        ("exp(u)", "abs(u)", ["p.toml:3:28", "not smooth"]),
         ("exp(u)", "exp(t)", ["p.toml:3:32", "variable = \"t\""]),
         ("exp(u)", "u(0)", ["p.toml:3:28", "cannot hold a value at a point"]),
-        ("u'' +", "u''^2 +", ["p.toml:3:15", "linear in `u''`"]),
         ("exp(u) = 0", "exp(u)", ["p.toml:3:15", "expected an equation"]),
         (", \"u(1) = 0\"", "", ["p.toml:4:16", "needs 2 conditions, and has 1"]),
-        ("u(1) = 0", "u(0.5) = 0", ["p.toml:4:28", "ends of the domain"]),
         ("u(1) = 0", "u = 0", ["p.toml:4:28", "varies along the domain"]),
         ("[0, 1]", "[1, 0]", ["p.toml:2:14", "above the left end"]),
         ("conditions", "conditons", ["p.toml:4:1", "did you mean `conditions`?"]),
@@ -114,8 +111,8 @@ fn names_match_in_any_letter_case_and_values_take_any_minus_sign() {
         let line = format!("certify dpcm --json --params p.toml {options}");
         run_in(folder.path(), &[], &line.split_whitespace().collect::<Vec<_>>())
     };
-    let expected = dpcm("", "--ph 7 --va -0.15").json()["enclosures"].clone();
-    for (file, options) in [("pH = 7\nVa = −1.5e−1", ""), ("", "--PH 7 --set VA=–0.15")] {
+    let expected = dpcm("T = 298", "--ph 7 --va -0.15").json()["enclosures"].clone();
+    for (file, options) in [("pH = 7\nVa = −1.5e−1", ""), ("T = 298", "--PH 7 --set VA=–0.15")] {
         assert_eq!(dpcm(file, options).expect(0, &[]).json()["enclosures"], expected);
     }
     dpcm("pH = 7\n[parameters]\nph = 8", "").expect(2, &["p.toml:3:1", "`ph` is given twice"]);

@@ -79,7 +79,6 @@ fn an_alteration_is_refused() {
         ("bratu", "/proved", json!(false), "proves nothing"),
         ("bratu", "/model", json!("dpcm"), "labelled DPCM"),
         ("bratu", "/approximation/discretisation/cuts", json!(["0", "0.5"]), "cuts"),
-        ("bratu", "/approximation/discretisation/nu", json!("1"), "nu"),
         ("bratu", "/approximation/discretisation/modes", json!(1u64 << 40), "limits"),
         ("bratu", "/approximation/discretisation/precision", json!(4_000_000_000u32), "precision"),
         ("bratu", "/approximation/segments", json!([]), "segments"),
@@ -109,7 +108,7 @@ fn what_is_not_a_certificate_gets_status_2_and_the_other_files_are_still_checked
     let folder = tempfile::tempdir().unwrap();
     let good = stored("bratu").to_string();
     let faults = [
-        (good.replace("\"format\":1", "\"format\":2"), "format 2"),
+        (good.replace("\"format\":1", "\"format\":3"), "format 3"),
         (good.replace("\"lambda\":\"1\"", "\"lambda\":\"2\",\"lambda\":\"1\""), "comes twice"),
         (good.replace("\"proved\"", "\"remark\":0,\"proved\""), "unknown field `remark`"),
         (good[..good.len() / 2].to_owned(), "line 1 column"),

@@ -160,7 +160,8 @@ fn the_whole_advertised_region_is_proved() {
 #[test]
 fn where_there_is_no_wave_or_too_few_modes_the_reason_is_given() {
     run(&["certify", "dpcm", "--va", "-0.45"]).expect(1, &["Not proved", "layer vanishes"]);
-    run(&["certify", "dpcm", "--modes", "40"]).expect(1, &["Not proved", "40 modes"]);
+    run(&["certify", "dpcm", "--modes", "40", "--digits", "20"])
+        .expect(1, &["Not proved", "of the 20 digits"]);
     run(&["certify", "dpcm", "--current", "5000"]).expect(1, &["Not proved", "currents from"]);
 }
 

@@ -67,6 +67,19 @@ fn a_bump_far_out_counts() {
     assert!(!peak.is_disjoint(&truth) && peak.width() < 1e-12, "{peak}");
 }
 
+/// Liouville's solution is `-2 ln(1 + x²/2)`.
+#[test]
+fn a_value_at_the_centre_may_be_zero_by_chance() {
+    let text = typed("[0, 1]", "u'' + u'/x + 4*exp(u) = 0", "u'(0) = 0; u(1) = -2*ln(1.5)", "");
+    let proof = prove(&Problem::parse(&text).unwrap());
+    assert!(proof.enclosure("u(0.5) + 2*ln(9/8)").unwrap().magnitude() < 1e-12);
+}
+
+#[test]
+fn coefficients_that_grow_and_decay_like_a_power_hold_their_references() {
+    assert_references("ends", &["harmonic-well", "thomas-fermi"]);
+}
+
 #[test]
 fn a_limit_that_holds_by_itself_may_be_stated() {
     let text = typed(HALF_LINE, "u' = -u", "u(0) = 1; u(inf) = 0", "report = { mass = 'integral(u)' }");

@@ -191,6 +191,20 @@ fn a_report_may_borrow_a_built_in_word_without_changing_its_meaning() {
     assert!(proof.at("u", Interval::point(2.0)).is_err());
 }
 
+/// The slope of Bratu's solution is `t tanh(t/4)`, where `t = sqrt(2 lambda) cosh(t/4)`; on the upper branch it is above 4.
+#[test]
+fn a_problem_built_in_code_is_followed_along_its_upper_branch() {
+    let bratu =
+        Problem::on(0, 1).equation("u'' + lambda*exp(u) = 0").condition("u(0) = 0").condition("u(1) = 0");
+    let first = prove(&bratu.clone().parameter("lambda", 1).guess("u", "4*sin(pi*x)").build().unwrap());
+    let next = bratu.parameter("lambda", 1.25).build().unwrap();
+    let proof = certiflux::certify_from(&next, &first, &Options::default()).unwrap();
+    let t = "sqrt(u'(0)^2 + 2*lambda)";
+    assert!(proof.enclosure(&format!("{t} - sqrt(2*lambda)*cosh({t}/4)")).unwrap().magnitude() < 1e-12);
+    assert!(proof.enclosure("u'(0)").unwrap().lower() > 4.0);
+    assert!(prove(&next).enclosure("u'(0)").unwrap().upper() < 4.0);
+}
+
 #[test]
 fn the_template_is_proved_and_its_profiles_are_enclosed_at_the_printed_points() {
     let folder = tempfile::tempdir().unwrap();

@@ -25,7 +25,10 @@ fn imports_point_up_the_list() {
         for file in files.into_iter().filter(|file| !is_test(file)) {
             let text = fs::read_to_string(&file).unwrap();
             let code = text.lines().filter(|line| !line.trim_start().starts_with("//"));
-            for import in code.flat_map(|line| line.split("crate::").skip(1)) {
+            for import in code
+                .flat_map(|line| line.split("crate::").skip(1))
+                .filter(|rest| !rest.starts_with("trusted)"))
+            {
                 let import = import.strip_prefix("trusted::").unwrap_or(import);
                 let name: String = import.chars().take_while(char::is_ascii_alphanumeric).collect();
                 assert!(

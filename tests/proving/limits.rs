@@ -46,7 +46,7 @@ fn a_problem_past_a_limit_is_refused() {
         ("1e10000".into(), String::new(), "limit of 9999"),
         ("1".repeat(10_000), String::new(), "limit of 9999"),
         (format!("u{}", "'".repeat(50_000)), String::new(), "limit of 20"),
-        (repeated(5000, |i| format!("sin({i}*u)+")) + "u", String::new(), "over 100 fields"),
+        (repeated(5000, |i| format!("sin({i}*u)+")) + "u", String::new(), "over 1000 functions"),
         ("a0".into(), chain(900, "@*@"), "limit of 30"),
         ("u".into(), chain(2000, "1"), "limit of 1000 keys"),
         ("u".into(), nested, "nest deeper than the limit of 30"),
@@ -87,7 +87,7 @@ fn a_certificate_past_a_limit_is_refused() {
     for (key, value, cause) in [
         ("/approximation/discretisation/modes", json!(1u64 << 63), "past the size limits"),
         ("/approximation/discretisation/precision", json!(u32::MAX), "precision is out of range"),
-        ("/approximation/discretisation/cuts", json!(vec!["1e9999"; 600_000]), "limit of 4000 pieces"),
+        ("/approximation/discretisation/cuts", json!(vec!["1e9999"; 600_000]), "599999 pieces of 2 fields"),
         ("/problem/equations/0", json!(long), "operations with 100 modes are past the size limits"),
     ] {
         let mut certificate: Value = serde_json::from_str(&bratu).unwrap();

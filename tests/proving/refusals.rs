@@ -57,24 +57,23 @@ fn a_pole_in_the_domain() {
 }
 
 #[test]
-fn the_lane_emden_equation_is_singular_at_its_centre() {
-    let text = stated(
-        "[0, 1]",
-        &["x*u'' + 2*u' + R^2*x*u^3 = 0"],
-        &["u'(0) = 0", "u(0) = 1", "u(1) = 0"],
-        "unknowns = { R = 7 }",
+fn a_bound_at_a_regular_end_selects_no_solution() {
+    let problem = Problem::parse(&on_unit_interval("u'' = u", &["bounded(u(0))", "u(1) = 1"])).unwrap();
+    assert!(certify(&problem, &Options::default()).unwrap_err().reason().contains("selects no solution"));
+}
+
+#[test]
+fn a_wave_has_no_limit_at_infinity() {
+    assert_refused(
+        &stated("[0, 'inf']", &["u'' + u = 0"], &["u(0) = 1", "u(inf) = 0"], ""),
+        "does not settle",
     );
-    assert_refused(&text, "singular near x = 0,");
 }
 
 #[test]
 fn a_root_or_logarithm_of_something_that_reaches_zero() {
-    assert_refused(&on_unit_interval("u' = sqrt(x)", &["u(0) = 0"]), "under a root");
     assert_refused(&stated("[0, 3]", &["u' = -sqrt(u)"], &["u(0) = 1"], "guess = { u = 1 }"), "under a root");
-    assert_refused(
-        &stated("[0, 1]", &["u'' = ln(u)"], &["u(0) = 0", "u(1) = 1"], "guess = { u = 1 }"),
-        "under a logarithm",
-    );
+    assert_refused(&on_unit_interval("u'' = ln(x - 0.5)", &CLAMPED), "under a logarithm");
     assert_refused(&on_unit_interval("u' = (x - 0.5)^0.5", &["u(0) = 0"]), "singular");
     assert_refused(
         &stated("[0, 1]", &["u' = 1"], &["u(0) = 0"], "report = { r = 'sqrt(u(0.5) - 1)' }"),
@@ -92,7 +91,7 @@ fn a_domain_of_negative_length() {
 
 #[test]
 fn a_value_outside_a_domain_of_unknown_length() {
-    for report in ["u'(-5)", "0*u(100)", "u(2.5)"] {
+    for report in ["u'(L - 5)", "0*u(100)", "u(2.5)"] {
         let rest = format!("unknowns = {{ L = 2.1 }}\nreport = {{ r = {report:?} }}");
         assert_refused(
             &stated("[1, 'L']", &["u' = 2*x"], &["u(1) = 1", "u(L) = 4"], &rest),

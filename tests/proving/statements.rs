@@ -9,7 +9,7 @@ use proptest::test_runner::TestRunner;
 
 use crate::cases::{assert_checks, case, case_file, typed};
 use crate::families::{ENDS, FORMS, Family, RANGES};
-use crate::support::{assert_holds, exact, prove, read_csv, run_in, seeded, stated};
+use crate::support::{assert_holds, exact, path, prove, read_csv, run_in, seeded, stated};
 
 #[test]
 fn an_error_bound_says_on_which_domain_it_holds() {
@@ -59,6 +59,31 @@ fn a_certificate_with_two_readings_is_refused() {
     let renamed = certificate.replace("\"pp", "\"right").replace("qq\"", "left\"");
     let refusal = check(&renamed).unwrap_err().to_string();
     assert!(refusal.contains("names both a report and an end"), "{refusal}");
+}
+
+#[test]
+fn a_value_on_a_switch_is_a_stated_limit_or_is_refused() {
+    let rest = r#"[definitions]
+        k = "if(x > 0, 1, 5)"
+        identity = "if(x < 0.5, x, if(x > 0.5, x, 0.5))"
+        lonely = "(-x)^1.5""#;
+    let proof = prove(&Problem::parse(&typed("[0, 1]", "u' = k", "u(0) = 0", rest)).unwrap());
+    assert!(proof.to_string().contains("are meant as limits"));
+    assert!(proof.enclosure("identity'(0.25)").unwrap().contains(&exact("1")));
+    assert!(proof.enclosure("identity'(0.5)").is_err() && proof.enclosure("lonely(0+)").is_err());
+}
+
+/// Its conditions let `u'` jump at 4, where the zone of the infinite end begins and no break would be printed.
+#[test]
+fn a_jump_cannot_hide_where_a_zone_begins() {
+    let certificate = fs::read_to_string(path("tests/proving/data/jump-at-a-seam.json")).unwrap();
+    assert!(check(&certificate).unwrap_err().to_string().contains("where a zone begins"));
+}
+
+#[test]
+fn a_slip_in_a_numbered_name_is_no_bessel_function() {
+    let text = typed("[0, 1]", "y1' = y2; y2' = -y1", "y1(0) = y0(1); y2(0) = 1", "");
+    assert!(Problem::parse(&text).unwrap_err().to_string().contains("y0"));
 }
 
 #[test]

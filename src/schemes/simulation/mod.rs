@@ -20,10 +20,12 @@ mod labels;
 mod norms;
 mod output;
 mod snapshots;
+mod stepper;
 
 use std::fmt;
 
 pub use norms::Norms;
+pub use stepper::Stepper;
 
 pub use crate::schemes::case::Case;
 use crate::schemes::case::Reader;

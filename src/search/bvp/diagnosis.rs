@@ -206,7 +206,10 @@ pub(super) fn unresolved(model: &FloatModel, iterate: &Iterate, position: f64) -
 pub(super) fn explain_obstacle(solution: &Solution, obstacle: &Obstacle) -> NotProved {
     let model = FloatModel::of(solution);
     let refusal = match obstacle {
-        Obstacle::Final(reason) => return NotProved::new(reason.clone()).within("an approximate solution was found, but not verified"),
+        Obstacle::Final(reason) => {
+            let refusal = NotProved::new(reason.clone()).with_advice("give another [guess], or move the parameters");
+            return refusal.within("an approximate solution was found, but not verified");
+        }
         Obstacle::Pieces(marked) => {
             let piece = marked.iter().position(|&own| own).unwrap_or(0);
             let place = place(&model, &solution.iterate, solution.iterate.cuts[piece]);

@@ -46,4 +46,5 @@ pub(crate) use layout::{solve, solve_near};
 use model::FloatModel;
 use newton::{Newton, Stall};
 pub(crate) use prove::prove_near;
+pub(crate) use restate::solution_of;
 pub(crate) use trail::Trail;

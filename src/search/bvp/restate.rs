@@ -11,7 +11,7 @@ use super::newton::Damping;
 use super::picture::sampled;
 use super::prove::prove_to;
 use super::start::{left_values, solve_from};
-use super::{FloatModel, Iterate, Newton};
+use super::{FloatModel, Iterate, Newton, Solution};
 use crate::search::Options;
 use crate::trusted::bvp::System;
 use crate::trusted::chebyshev::{Grid, Series};
@@ -121,6 +121,13 @@ pub(super) fn refine(
         }
     }
     Ok(segments)
+}
+
+/// The solution of a theorem, in floats.
+pub(crate) fn solution_of(theorem: &Theorem) -> Solution {
+    let segment = &theorem.segments()[0];
+    let model = FloatModel::new(segment.system(), 0.0);
+    model.solution(at_the_start(&model, segment.draft()))
 }
 
 /// A draft in floats at the start of its range. The integrals that it leaves out are zero.

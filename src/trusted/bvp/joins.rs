@@ -18,13 +18,13 @@ impl System {
         // A constraint is kept by the slopes, and so needs to be met once on a stretch, away from its zones.
         let first = usize::from(self.zones[0].is_some());
         self.continuous = vec![vec![false; links.len()]; self.breaks.len()];
-        for index in 0..self.regions.len() {
+        for (index, freed) in freed.iter().enumerate().take(self.regions.len()) {
             let is_seam = index > 0 && (self.regions[index - 1].is_zone || self.regions[index].is_zone);
-            if is_seam && !freed[index].is_empty() {
+            if is_seam && !freed.is_empty() {
                 return Err("a jump lies where a zone begins".to_owned());
             }
             if index > 0 {
-                self.find_continuous(index, &links, &freed[index], is_seam);
+                self.find_continuous(index, &links, freed, is_seam);
             }
             for (field, link) in links.iter().enumerate() {
                 let own = self.names.node(Symbol::Field(field));
@@ -34,7 +34,7 @@ impl System {
                         self.joins.push(anchor);
                         is_seam.then_some(own)
                     }
-                    _ if index == 0 || freed[index].contains(&field) => None,
+                    _ if index == 0 || freed.contains(&field) => None,
                     Link::Continuous(flux) if !self.continuous[index][field] => Some(flux),
                     _ => Some(own),
                 };
@@ -44,7 +44,7 @@ impl System {
                 }
             }
             if index > 0 {
-                self.check_unlinked(index, &freed[index])?;
+                self.check_unlinked(index, freed)?;
             }
         }
         Ok(())

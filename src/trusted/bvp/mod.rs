@@ -5,6 +5,7 @@
 //! [`System`] cuts the domain as a [`Layout`] says, so that the equations are smooth on each part.
 
 mod asymptotics;
+mod builder;
 mod data;
 mod first_order;
 mod formulas;
@@ -22,6 +23,7 @@ mod system;
 mod tail;
 
 pub(crate) use asymptotics::Asymptotics;
+pub use builder::ProblemBuilder;
 pub(crate) use formulas::{Differentiated, Formulas};
 pub(crate) use layout::{Break, Layout, Stretch, TailBlock, Zone};
 pub(crate) use names::{Field, Link, Names, Place, PointValue, Symbol};

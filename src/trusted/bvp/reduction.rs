@@ -7,7 +7,7 @@ use super::functions::{find_functions, real_parts, uses_complex};
 use super::names::{CHECKED_PRECISION, Field, part_name};
 use super::scope::Stage;
 use super::{Link, Names, Place, PointValue, Statement, Symbol};
-use crate::trusted::expr::{Formula, Graph, Id, Kind, Scope, TABLE, lower};
+use crate::trusted::expr::{Formula, Graph, Id, Kind, Node, Scope, TABLE, lower};
 use crate::trusted::input::{InputError, suggestion};
 
 #[derive(Clone, Debug)]
@@ -28,9 +28,14 @@ pub(crate) struct Reduction {
     pub(crate) quantities: Vec<(String, Id)>,
 }
 
+/// In a copy of the names: the starting value of each scalar, and the guess for each function that has one.
+type Guesses = (Names, Vec<Id>, Vec<Option<Id>>);
+
 impl Reduction {
     /// The most fields, and the most scalars.
     pub(crate) const UNKNOWN_LIMIT: usize = 100;
+    /// The most different calls of elementary functions that vary along the domain.
+    const CALL_LIMIT: usize = 1000;
 
     /// Reduces `statement`, in which the parameters `free` run over ranges.
     pub(super) fn new(mut statement: Statement, free: &[String]) -> Result<Self, InputError> {
@@ -51,6 +56,12 @@ impl Reduction {
         check_size(names.functions.iter().map(|function| function.order.max(1)).sum(), &names)?;
         read_domain(&mut names)?;
         let (equation_of, unlinked) = solve_equations(&mut names)?;
+        let nodes = names.graph.below(&names.fields.iter().map(|field| field.slope).collect::<Vec<_>>());
+        let is_call =
+            |id: &&Id| matches!(names.graph.node(**id), Node::Call(..)) && !names.graph.is_constant(**id);
+        if nodes.iter().filter(is_call).count() > Self::CALL_LIMIT {
+            return Err(too_large(&format!("its equations call over {} functions", Self::CALL_LIMIT)));
+        }
         let (conditions, bounded, jumps, quantities) = Default::default();
         let mut reduction = Self { names, equation_of, unlinked, conditions, bounded, jumps, quantities };
         reduction.read_conditions()?;
@@ -235,8 +246,7 @@ impl Reduction {
         Ok(())
     }
 
-    /// In a copy of the names: the starting value of each scalar, and the guess for each function that has one.
-    pub(crate) fn guesses(&self) -> Result<(Names, Vec<Id>, Vec<Option<Id>>), InputError> {
+    pub(crate) fn guesses(&self) -> Result<Guesses, InputError> {
         let (statement, mut names) = (self.statement(), self.names.clone());
         let functions = || self.names.functions.iter().map(|function| function.name.as_str());
         if let Some((name, formula)) =

@@ -192,7 +192,8 @@ impl Names {
             return self.domain[end].map_or(Ok(Some(Place::End(end))), |_| Err(outside()));
         }
         if let Kind::Name { name, primes: 0, arguments: None } = &argument.kind
-            && let Some(end) = OWN_NAMES[..2].iter().position(|own| own == name && !self.defines(name))
+            && let Some(end) =
+                OWN_NAMES[..2].iter().position(|own| own == name && !self.may_be_a_report(name, text))
         {
             return Ok(Some(Place::End(end)));
         }
@@ -220,6 +221,17 @@ impl Names {
             }
         }
         Ok(Some(Place::At(point)))
+    }
+
+    /// Whether a point `left` or `right` in `text` could be read as a report. A condition has no such point, and a report that
+    /// names itself shows the meaning.
+    fn may_be_a_report(&self, name: &str, text: &Text) -> bool {
+        let statement = &self.statement;
+        let in_condition = statement.conditions.iter().any(|own| own.as_str() == text.as_str());
+        statement
+            .report
+            .get(name)
+            .is_some_and(|own| !in_condition && !statement.names_in([own], &[]).contains(name))
     }
 
     fn integral(&mut self, reference: &Reference<'_>) -> Result<Id, InputError> {

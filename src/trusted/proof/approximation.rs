@@ -43,6 +43,8 @@ impl Discretisation {
     pub(crate) const MODE_LIMIT: usize = 4000;
     /// The most that the pieces, the terms and the square of the modes and fields may multiply to.
     const WORK_LIMIT: f64 = 1e11;
+    /// The most that the operations in the equations and the modes may multiply to.
+    const SERIES_LIMIT: usize = 2_000_000;
 
     /// Whether a centre of this size is within the limits.
     pub(crate) fn check_size(pieces: usize, fields: usize, modes: usize, terms: usize) -> Result<(), String> {
@@ -96,6 +98,13 @@ impl Draft {
     pub(super) fn check(&self, system: &System, fields: usize) -> Result<(), String> {
         let Discretisation { cuts, modes, .. } = &self.discretisation;
         Discretisation::check_size(cuts.len().saturating_sub(1), fields, *modes, self.terms.len())?;
+        let operations = system.regions.iter().map(|own| system.names.graph.below(&own.rates.values).len());
+        let operations = operations.max().unwrap_or(0);
+        if operations * modes > Discretisation::SERIES_LIMIT {
+            return Err(format!(
+                "equations of {operations} operations with {modes} modes are past the size limits"
+            ));
+        }
         self.discretisation.check(system.regions.len())?;
         let fits = |term: &Approximation| {
             let piece_fits =

@@ -21,7 +21,7 @@ use crate::trusted::interval::Upper;
 #[derive(Debug)]
 pub(crate) struct Bounds {
     pub(crate) shape: Shape,
-    pub(super) pieces: Vec<Box<dyn Piece>>,
+    pub(super) pieces: Pieces,
     /// The conditions of the system, the joins inside its regions, and those for idle amplitudes.
     conditions: Vec<Condition>,
     curvature: Curvature,
@@ -37,6 +37,8 @@ pub(crate) struct Shape {
     regions: Vec<[usize; 2]>,
     pub(crate) tails: [Option<usize>; 2],
 }
+
+type Pieces = Vec<Box<dyn Piece>>;
 
 /// A piece, one of its sides, and one of its values.
 type EndValue = (usize, usize, usize);
@@ -192,11 +194,7 @@ impl Bounds {
 }
 
 /// The bounds and the ends of each piece, and then of each tail.
-fn pieces(
-    frame: &Frame,
-    centre: &Centre,
-    hints: &dyn Hints,
-) -> Result<(Vec<Box<dyn Piece>>, Vec<Ends>), Rejection> {
+fn pieces(frame: &Frame, centre: &Centre, hints: &dyn Hints) -> Result<(Pieces, Vec<Ends>), Rejection> {
     let found: Vec<_> = (0..centre.fields.len())
         .into_par_iter()
         .map(|piece| Finite::new(frame, centre, piece, hints))

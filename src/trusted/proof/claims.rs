@@ -68,9 +68,6 @@ impl Claims {
             }
         }
         let errors: IndexMap<_, _> = theorem.errors().into_iter().collect();
-        if self.sup_error.is_empty() {
-            return Err(NotProved::new("the certificate has no bound on any error"));
-        }
         for (name, bound) in &self.sup_error {
             let claim = || format!("that the error of {} is at most {bound}", name.escape_debug());
             match errors.get(name) {

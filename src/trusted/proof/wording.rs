@@ -127,6 +127,9 @@ impl Theorem {
 
     /// How far the solution is from the polynomials, and in which ball it is the only one.
     pub(crate) fn distances_in_words(&self) -> String {
+        if self.claims.sup_error.is_empty() {
+            return String::new();
+        }
         let (system, drafts) = (self.system(), self.drafts());
         let count =
             |number: usize, thing: &str| format!("{number} {thing}{}", if number == 1 { "" } else { "s" });
