@@ -3,7 +3,7 @@
 
 use certiflux::simulation::{Case, Simulation};
 
-use crate::support::{assert_close, coarsened, example, orders, refusal, run, start, template};
+use crate::support::{assert_close, coarsened, example, orders, refusal, run, start, template, warnings};
 
 fn front(simulation: &Simulation) -> f64 {
     simulation.diagnostic("front").unwrap()
@@ -108,4 +108,12 @@ fn negative_data_are_refused_or_stop_the_run() {
     let mut simulation = start(&template("carbonation").set("boundary.left.u", "cos(2*pi*t)"));
     let failure = simulation.run().unwrap_err();
     assert_eq!((failure.time(), failure.cell(), failure.equation()), (Some(0.25), Some(0), Some("u")));
+}
+
+/// The front moves at 1 and reaches 0.51. The largest x times gap is 3/16, so the Péclet number is 0.096/kappa_v.
+#[test]
+fn centred_fluxes_warn_only_on_a_mesh_that_is_too_coarse() {
+    let case = template("carbonation").set("scheme", "centred").set("mesh.cells", 4);
+    assert!(warnings(&case.clone().set("diffusivity_v", 0.047)).contains("Péclet number of 2.03"));
+    assert_eq!(warnings(&case.set("diffusivity_v", 0.049)), "");
 }

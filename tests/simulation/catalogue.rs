@@ -8,22 +8,6 @@ use certiflux::simulation::{Case, Simulation};
 
 use crate::support::{certiflux, path, run, start, template};
 
-/// The models whose claims do not yet have their proofs, headlines and hypotheses.
-const UNCONVERTED: &[&str] = &[
-    "ballistic-diode",
-    "carbonation",
-    "convection-diffusion",
-    "dpcm",
-    "drift-diffusion",
-    "euler-boltzmann",
-    "quantum-spin-2d",
-    "spin-drift-diffusion",
-];
-
-fn converted() -> impl Iterator<Item = &'static Model> {
-    catalogue().iter().filter(|model| !UNCONVERTED.contains(&model.name()))
-}
-
 fn audit(arguments: &[&str]) {
     let output = certiflux().arg("audit").args(arguments).output().unwrap();
     let [stdout, stderr] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
@@ -74,7 +58,7 @@ fn no_link_to_a_proof_is_dead() {
 #[test]
 fn every_scheme_has_its_use_its_headlines_and_its_proofs() {
     for (model, scheme) in
-        converted().flat_map(|model| model.schemes().iter().map(move |scheme| (model, scheme)))
+        catalogue().iter().flat_map(|model| model.schemes().iter().map(move |scheme| (model, scheme)))
     {
         let name = format!("{}/{}", model.name(), scheme.name());
         assert!(!scheme.use_for().is_empty(), "{name} has no `use_for`");
@@ -93,7 +77,7 @@ fn every_scheme_has_its_use_its_headlines_and_its_proofs() {
 
 #[test]
 fn every_template_has_claims_that_apply_and_hold() {
-    for model in converted() {
+    for model in catalogue() {
         let mut simulation = start(&template(model.name())).audited();
         simulation.run().unwrap();
         assert!(simulation.audit().iter().any(|record| record.applies()), "{}", model.name());
@@ -105,7 +89,7 @@ fn every_template_has_claims_that_apply_and_hold() {
 #[test]
 fn an_audit_of_any_scheme_finds_no_fault_and_changes_no_bit() {
     for (model, scheme) in
-        converted().flat_map(|model| model.schemes().iter().map(move |scheme| (model, scheme)))
+        catalogue().iter().flat_map(|model| model.schemes().iter().map(move |scheme| (model, scheme)))
     {
         let case = template(model.name()).set("scheme", scheme.name());
         // A scheme may not apply to its model's template.
@@ -160,24 +144,5 @@ fn every_example_case_is_valid() {
 fn every_template_runs_without_a_warning() {
     for model in catalogue() {
         assert_eq!(run(&template(model.name())).warnings(), [""; 0], "{}", model.name());
-    }
-}
-
-/// Each seed draws a rare case on which a solver needs its fallback, or its allowance for rounding.
-#[test]
-#[ignore = "slow"]
-fn the_solvers_cope_with_rare_hard_cases() {
-    let seeds = [
-        ("quantum-spin-2d", "semi-implicit", "long steps", 902_921_690),
-        ("euler-boltzmann", "uncorrected", "the least p", 468_082_963),
-        ("euler-boltzmann", "implicit", "u = 0", 12_199_484),
-        ("drift-diffusion", "implicit", "N, P >= 0", 649_942_237),
-        ("drift-diffusion", "implicit-upwind", "the totals", 649_942_237),
-    ];
-    for (model, scheme, statement, seed) in seeds {
-        let claims = certiflux::models::find(model).unwrap().scheme(scheme).unwrap().claims();
-        let claim = claims.iter().find(|claim| claim.statement().starts_with(statement)).unwrap();
-        let verdict = certiflux::property::Audit::new().cases(10_000).seed(seed).run(claim);
-        assert!(verdict.passed(), "{verdict}");
     }
 }

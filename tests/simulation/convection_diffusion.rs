@@ -109,8 +109,8 @@ fn a_scheme_that_does_not_apply_names_one_that_does() {
 }
 
 #[test]
-fn a_varying_flow_warns_unless_only_its_steady_state_is_sought() {
+fn a_varying_flow_warns_unless_its_steady_state_is_solved_for() {
     let case = template("convection-diffusion").set("velocity", "['y', 0]");
-    assert!(warnings(&case.clone().set("time.steady", false)).contains("may grow"));
-    assert_eq!(warnings(&case.set("time.steady", true)), "");
+    assert!(warnings(&case).contains("may grow"));
+    assert_eq!(warnings(&example("convection-diffusion/cellular-flow")), "");
 }

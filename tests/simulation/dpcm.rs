@@ -116,3 +116,12 @@ fn unphysical_data_are_refused() {
         ],
     );
 }
+
+#[test]
+fn a_guess_that_overflows_leaves_a_finite_state() {
+    let empty = template("dpcm").set("initial.ell", 4).set("initial.N", 0).set("initial.P", 0);
+    let case = empty.set("mesh.cells", 1).set("va", 0).set("D_N", 1e-20).set("time.dt", 1e-3);
+    let mut simulation = Simulation::new(&case).unwrap();
+    _ = simulation.step();
+    assert!(simulation.solution().fields().all(|(_, values)| values.iter().all(|value| value.is_finite())));
+}

@@ -76,3 +76,10 @@ fn the_two_mobilities_agree_as_the_grid_is_refined() {
     });
     assert!(gaps[1] < gaps[0] / 4.0, "{gaps:?}");
 }
+
+#[test]
+fn on_a_single_node_each_spin_keeps_its_mass() {
+    let case = example("quantum-spin-2d/stationary").set("mesh.cells", "[2, 2]");
+    let simulation = run(&case.set("initial.n1", "3*blob"));
+    assert_close(simulation.diagnostic("polarisation").unwrap(), 0.5, 1e-12);
+}

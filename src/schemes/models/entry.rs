@@ -56,13 +56,6 @@ pub(super) struct Member<M> {
     pub method: M,
 }
 
-/// For the models that do not yet say what their schemes are for.
-impl<M> From<(&'static str, &'static str, M)> for Member<M> {
-    fn from((name, summary, method): (&'static str, &'static str, M)) -> Self {
-        Self { name, summary, use_for: "", method }
-    }
-}
-
 /// A scheme, with its source and its claims.
 pub struct Scheme {
     name: &'static str,
@@ -83,7 +76,7 @@ impl Scheme {
         source: &'static str,
         claims: fn(M) -> Vec<Claim>,
         read: fn(&Reader, M) -> Result<Setup, InputError>,
-        members: &[impl Into<Member<M>> + Copy],
+        members: &[Member<M>],
     ) -> Vec<Self> {
         let scheme = |Member { name, summary, use_for, method }| Self {
             name,
@@ -93,7 +86,7 @@ impl Scheme {
             claims: Claim::catalogued(claims(method)),
             build: Box::new(move |case| read(case, method)),
         };
-        members.iter().map(|&member| scheme(member.into())).collect()
+        members.iter().copied().map(scheme).collect()
     }
 
     /// The name by which a case asks for the scheme.

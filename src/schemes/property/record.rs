@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::claim::listed;
-use super::{Claim, Draw, Start, Status, Step};
+use super::{Claim, Draw, Hypothesis, Start, Status, Step};
 use crate::schemes::fv::{Evolution, brief};
 
 /// What the audit of a run has found for one claim, on the steps so far.
@@ -134,7 +134,11 @@ pub(crate) fn warnings(
 ) -> Vec<String> {
     let promises = || claims.iter().filter(|claim| claim.status() != Status::Fails);
     let mut unmet = Vec::new();
-    for on_runs in promises().filter_map(|claim| claim.on_runs.as_ref()) {
+    // A direct solve is not warned about the claims on steps in time.
+    let concerned = promises().filter(|claim| {
+        start.dt < f64::INFINITY || claim.hypotheses().contains(&Hypothesis::<()>::DIRECT.text)
+    });
+    for on_runs in concerned.filter_map(|claim| claim.on_runs.as_ref()) {
         unmet.extend(on_runs.advice(scheme, start));
     }
     let warning = |(text, advice)| {

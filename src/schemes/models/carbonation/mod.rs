@@ -1,11 +1,12 @@
 //! Concrete carbonation: dissolved and gaseous carbon dioxide behind a moving front.
 
+mod cases;
 mod claims;
 mod scheme;
 
 use scheme::{Carbonation, Flux, Parameters};
 
-use super::{Model, Scheme, Setup};
+use super::{Member, Model, Scheme, Setup};
 use crate::schemes::case::Reader;
 use crate::trusted::input::InputError;
 
@@ -14,8 +15,18 @@ const SOURCE: &str = "Chainais-Hillairet, Merlet and Zurek, Design and analysis 
 
 pub(super) fn model() -> Model {
     let schemes = [
-        ("scharfetter-gummel", "linearly implicit, with exponentially fitted fluxes", Flux::Fitted),
-        ("centred", "the same with centred fluxes: a control, which the paper does not run", Flux::Centred),
+        Member {
+            name: "scharfetter-gummel",
+            summary: "linearly implicit, with exponentially fitted fluxes",
+            use_for: "any mesh and step",
+            method: Flux::Fitted,
+        },
+        Member {
+            name: "centred",
+            summary: "the same with centred fluxes: a control, which the paper does not run",
+            use_for: "seeing what the fitted flux is for: it needs a fine mesh at the front",
+            method: Flux::Centred,
+        },
     ];
     Model {
         name: "carbonation",
@@ -46,8 +57,5 @@ fn read(case: &Reader, flux: Flux) -> Result<Setup, InputError> {
         state.push(initial.checked(&[front])?);
     }
     state.push(front);
-    if flux == Flux::Centred && parameters.alpha > 0.0 {
-        case.warn("centred fluxes can make the concentrations negative; `scharfetter-gummel` cannot");
-    }
     Ok(Setup::new(Carbonation::new(line, parameters, flux, surface), state))
 }

@@ -75,7 +75,8 @@ impl Carbonation {
         self.matrix.solve(w).map_err(|failure| failure.in_equation(NAMES[species]))
     }
 
-    fn surface_mean(&self, species: usize, time: f64, dt: f64) -> Result<f64, Failure> {
+    /// The mean of the data at the surface over a step.
+    pub fn surface_mean(&self, species: usize, time: f64, dt: f64) -> Result<f64, Failure> {
         let mean = quadrature::mean(time, time + dt, |t| self.surface[species].at(&[t]));
         let failure = || {
             Failure::new("the value at the surface is negative or not a number")

@@ -25,7 +25,7 @@ pub(super) fn read(lid: &Key, lattice: Lattice, stencil: Stencil, eps: f64) -> R
     let inner = InnerNodes { shape: lattice.cells.map(|cells| cells - 1), spacing: [lattice.spacing; 2] };
     let laplacian = Laplacian::new(inner).map_err(|failure| lid.error(failure.to_string()))?;
     let (mut state, rest) = (vec![0.0; 2 * lattice.nodes()], Flow::constant(&lattice, [0.0; 2]));
-    let transport = ConvectionDiffusion::new(lattice, stencil, eps, 0.0, &rest, Vec::new());
+    let transport = ConvectionDiffusion::new(lattice, stencil, eps, 0.0, rest, Vec::new());
     let cavity = Cavity { transport, inner, laplacian, lid: lid.number()? };
     cavity.set_walls(&mut state);
     Ok(Setup::new(cavity, state))
@@ -47,7 +47,7 @@ impl Cavity {
 
     fn set_flow(&mut self, state: &[f64]) {
         let stream = state[state.len() / 2..].iter().map(|psi| -psi).collect();
-        self.transport.set_flow(&Flow::from_stream(&self.transport.lattice, stream));
+        self.transport.set_flow(Flow::from_stream(&self.transport.lattice, stream));
     }
 }
 

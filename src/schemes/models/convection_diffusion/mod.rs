@@ -1,6 +1,7 @@
 //! Linear convection and diffusion, u_t + div(V u - eps grad u) + reaction u = 0, on the nodes of a square grid.
 
 mod bessel;
+mod cases;
 mod cavity;
 mod claims;
 mod lattice;
@@ -11,7 +12,7 @@ use lattice::Lattice;
 use scheme::{ConvectionDiffusion, Flow};
 use stencil::Stencil;
 
-use super::{Model, Scheme, Setup};
+use super::{Member, Model, Scheme, Setup};
 use crate::schemes::case::{Conditions, Key, Reader};
 use crate::schemes::fv::functional::spread;
 use crate::schemes::fv::{End, Profile};
@@ -24,24 +25,42 @@ const NUMBERS_PER_NODE: f64 = 70.0;
 
 pub(super) fn model() -> Model {
     let schemes = [
-        ("bessel", "nine points, with fluxes from local solutions in Bessel functions", Stencil::Bessel),
-        (
-            "bessel-full",
-            "the same with the term of the flux integral that the paper drops",
-            Stencil::FullBessel,
-        ),
-        (
-            "weighted-means",
-            "five points, exact on radial solutions; for a constant velocity",
-            Stencil::WeightedMeans,
-        ),
-        (
-            "scharfetter-gummel",
-            "exponential fitting along each axis, in one or two dimensions",
-            Stencil::Fitted,
-        ),
-        ("centred", "centred differences, in one or two dimensions", Stencil::Centred),
-        ("arakawa", "Arakawa's nine-point Jacobian, for a flow with a stream function", Stencil::Arakawa),
+        Member {
+            name: "bessel",
+            summary: "nine points, with fluxes from local solutions in Bessel functions",
+            use_for: "smooth solutions in a flow across the grid; it can undershoot",
+            method: Stencil::Bessel,
+        },
+        Member {
+            name: "bessel-full",
+            summary: "the same with the term of the flux integral that the paper drops",
+            use_for: "comparing with `bessel`",
+            method: Stencil::FullBessel,
+        },
+        Member {
+            name: "weighted-means",
+            summary: "five points, exact on radial solutions; for a constant velocity",
+            use_for: "a constant velocity with a reaction, when u must keep its sign",
+            method: Stencil::WeightedMeans,
+        },
+        Member {
+            name: "scharfetter-gummel",
+            summary: "exponential fitting along each axis, in one or two dimensions",
+            use_for: "any flow and Péclet number, when u must keep its sign",
+            method: Stencil::Fitted,
+        },
+        Member {
+            name: "centred",
+            summary: "centred differences, in one or two dimensions",
+            use_for: "cell Péclet numbers below 2",
+            method: Stencil::Centred,
+        },
+        Member {
+            name: "arakawa",
+            summary: "Arakawa's nine-point Jacobian, for a flow with a stream function",
+            use_for: "resolved eddies, with no numerical dissipation",
+            method: Stencil::Arakawa,
+        },
     ];
     Model {
         name: "convection-diffusion",
@@ -78,14 +97,11 @@ fn read(case: &Reader, stencil: Stencil) -> Result<Setup, InputError> {
                 return refuse("this scheme needs a flow that does not cross the walls", "bessel");
             }
         }
-        (Stencil::Bessel | Stencil::FullBessel, _) if !is_constant && !case.seeks_steady_state()? => {
-            case.warn("the velocity varies, so the sum of u^2 may grow for a while");
-        }
         _ => {}
     }
     let initial = case.key("initial.u").or("0").profile(lattice.coordinates())?;
     let mut state = initial.at_pairs(&lattice.node_points())?;
-    let scheme = ConvectionDiffusion::new(lattice, stencil, eps, reaction, &flow, data);
+    let scheme = ConvectionDiffusion::new(lattice, stencil, eps, reaction, flow, data);
     scheme.impose(&mut state, 0.0)?;
     Ok(Setup::new(scheme, state))
 }

@@ -44,18 +44,19 @@ impl Flow {
 pub(super) struct ConvectionDiffusion {
     pub lattice: Lattice,
     pub shares: Vec<f64>,
-    stencil: Stencil,
-    eps: f64,
-    reaction: f64,
-    data: Data,
+    pub stencil: Stencil,
+    pub eps: f64,
+    pub reaction: f64,
+    pub flow: Flow,
+    pub data: Data,
     matrix: SparseMatrix,
     /// The largest diagonal entry of the scheme, and the inverse of its longest stable step.
-    outflow: f64,
+    pub outflow: f64,
     rate_limit: f64,
 }
 
 impl ConvectionDiffusion {
-    pub fn new(lattice: Lattice, stencil: Stencil, eps: f64, reaction: f64, flow: &Flow, data: Data) -> Self {
+    pub fn new(lattice: Lattice, stencil: Stencil, eps: f64, reaction: f64, flow: Flow, data: Data) -> Self {
         let squares = lattice.squares().map(|corners| corners.map(|point| lattice.node(point)));
         let entries =
             squares.flat_map(|nodes| (0..16).map(move |entry| (nodes[entry / 4], nodes[entry % 4])));
@@ -66,23 +67,29 @@ impl ConvectionDiffusion {
             stencil,
             eps,
             reaction,
+            flow,
             data,
             matrix,
             outflow: 0.0,
             rate_limit: 0.0,
         };
-        scheme.set_flow(flow);
+        scheme.assemble();
         scheme
     }
 
     /// The nodes of each square, and what the stencil knows of it.
-    pub fn squares<'a>(&'a self, flow: &'a Flow) -> impl Iterator<Item = ([usize; 4], Square)> {
-        squares(&self.lattice, self.eps, self.reaction, flow)
+    pub fn squares(&self) -> impl Iterator<Item = ([usize; 4], Square)> {
+        squares(&self.lattice, self.eps, self.reaction, &self.flow)
     }
 
-    pub fn set_flow(&mut self, flow: &Flow) {
+    pub fn set_flow(&mut self, flow: Flow) {
+        self.flow = flow;
+        self.assemble();
+    }
+
+    fn assemble(&mut self) {
         self.matrix.clear();
-        for (nodes, square) in squares(&self.lattice, self.eps, self.reaction, flow) {
+        for (nodes, square) in squares(&self.lattice, self.eps, self.reaction, &self.flow) {
             for (row, rates) in nodes.into_iter().zip(self.stencil.element(&square)) {
                 nodes.into_iter().zip(rates).for_each(|(column, rate)| self.matrix.add(row, column, rate));
             }
@@ -90,7 +97,7 @@ impl ConvectionDiffusion {
         let diagonal = |(node, share): (usize, &f64)| -self.matrix.entry(node, node) / share;
         self.outflow = self.shares.iter().enumerate().map(diagonal).fold(0.0, f64::max);
         self.rate_limit = self
-            .squares(flow)
+            .squares()
             .map(|(_, square)| self.stencil.rate_limit(&square, self.outflow))
             .fold(0.0, f64::max);
     }

@@ -1,95 +1,44 @@
 //! What the corrosion scheme preserves. No entropy of the coupled model is known, so none is claimed.
 
-use std::sync::LazyLock;
-
+use super::cases::{self, layer};
 use super::equations::Control;
-use super::physics::{CHARGES, Physics};
+use super::physics::CHARGES;
 use super::scheme::{Corrosion, State};
 use super::terms::{FIELDS, GROWTH, Guess};
-use crate::dpcm::Parameters;
+use crate::schemes::fv::Evolution;
 use crate::schemes::fv::functional::x_ln_x;
-use crate::schemes::fv::{Evolution, Line};
 use crate::schemes::models::trials::{distance, squared_distance};
 use crate::schemes::property::Property::{Conservation, Entropy, Positivity, WellBalanced};
-use crate::schemes::property::{Check, Claim, Draw, Step, Sum, Trial};
+use crate::schemes::property::{Cases, Check, Claim, Draw, Hypothesis, Start, Step, Sum, Taken, Trial};
 
 /// Newton's method stops at 1e-9, and then has about twice as many digits, less what the stiffness takes.
 const TOLERANCE: f64 = 1e-10;
 
-/// The paper's three pH values, and a solution that holds iron, which turns on the remaining kinetics.
-static PHYSICS: LazyLock<[Physics; 4]> = LazyLock::new(|| {
-    let iron = [("a_Fe3", "1e-20"), ("a_Fe2", "1e-6"), ("m_e0", "1e-6")];
-    [&[("ph", "8.5")], &[("ph", "7")], &[("ph", "10")], iron.as_slice()].map(|changes| {
-        let parameters = changes
-            .iter()
-            .try_fold(Parameters::default(), |parameters, (name, value)| parameters.with(name, value));
-        parameters.and_then(|parameters| Physics::new(&parameters)).expect("these data are physical")
-    })
-});
-
 pub(super) fn all() -> Vec<Claim> {
+    let (cases, solved) = (Cases::new(cases::any), &[Hypothesis::SOLVED]);
+    let entropy = "with psi, the speed and the thickness frozen, sum vol U* H(U/U*) does not grow, for U* > 0 steady \
+                   and H >= 0 = H(1) convex";
+    let travelling = "a discrete travelling wave is kept, at its potential or at its current";
+    let fitted = "U = exp(-w), with w the potential of the field and of the mesh's motion, has no flux";
+    let balance = "the amount of each species changes by its reactions at the two interfaces";
     vec![
-        Claim::proved(
-            Entropy,
-            "with psi and the interfaces' speed frozen, sum vol U* H(U/U*) does not grow, for U* > 0 steady and H >= 0 = H(1) convex; any step",
-            frozen_entropy,
-        ),
-        Claim::proved(
-            Positivity,
-            "C, N, P >= 0 is kept, exactly; any mesh, and any step that is solved",
-            positivity,
-        ),
-        Claim::proved(
-            WellBalanced,
-            "a discrete travelling wave is kept, at its potential or at its current; any step",
-            wave,
-        )
-        .slow(),
-        Claim::proved(
-            WellBalanced,
-            "U = exp(-w), with w the potential of the field and of the mesh's motion, has no flux",
-            no_flux,
-        ),
-        Claim::proved(
-            Conservation,
-            "the amount of each species changes by its reactions at the two interfaces; any step that is solved",
-            mass_balance,
-        ),
+        Claim::observed(Entropy, entropy, frozen_entropy).proved_in("dpcm.md#entropy"),
+        cases
+            .each_step(Positivity, "C, N, P >= 0 is kept, exactly", solved, positivity)
+            .proved_in("dpcm.md#positivity"),
+        Claim::observed(WellBalanced, travelling, wave).proved_in("dpcm.md#waves").headline().slow(),
+        Claim::observed(WellBalanced, fitted, no_flux).proved_in("dpcm.md#waves"),
+        cases.each_step(Conservation, balance, solved, mass_balance).proved_in("dpcm.md#balances"),
     ]
 }
 
-fn scheme(draw: &mut Draw, cells: std::ops::RangeInclusive<usize>) -> (Corrosion, f64) {
-    let (physics, volts) = (draw.pick("data", PHYSICS.as_slice()), draw.real("va", 0.0..=0.7));
-    let line = Line::graded(-1.0, 1.0, draw.line(cells).widths());
-    (Corrosion::new(physics, line, (Control::Potential, volts.into())), volts)
-}
-
-/// Rough densities that are nearly neutral, as a wave is, with no more cations than the lattice has room for.
-/// `None` if the step is not solved: on a few cells, a long step from such data can lie beyond a fold.
-fn rough_step(draw: &mut Draw) -> Option<(Corrosion, Step, f64)> {
-    let (mut scheme, volts) = scheme(draw, 1..=12);
-    // Slower electrons than the paper's make their balance more than rounding.
-    scheme.physics.eps[1] = draw.magnitude("eps_N", 1e-17..=1e-3);
-    let nodes = scheme.line.cells() + 1;
-    let [c, p, charge] = [("C", 0.0..=1.0), ("P", 1.67..=2.0), ("charge", -0.05..=0.05)]
-        .map(|(name, range)| draw.field(name, nodes, range));
-    let n =
-        (0..nodes).map(|i| (scheme.physics.rho_hl + 2.0 * c[i] + 3.0 * p[i] - charge[i]).max(0.0)).collect();
-    let state = scheme.start(&[c, n, p], draw.magnitude("ell", 0.5..=2.0), volts).ok()?;
-    let dt = draw.magnitude("dt", 1e-12..=1e-3);
-    let step = Step::of(&mut scheme, &state, dt).ok()?;
-    Some((scheme, step, dt))
-}
-
-fn positivity(draw: &mut Draw) -> Trial {
-    let Some((_, step, _)) = rough_step(draw) else { return Ok(Check::rejected()) };
+fn positivity(Taken { scheme, step, .. }: Taken<Corrosion>) -> Trial {
     let densities = step.map(|state| (1..FIELDS).flat_map(|field| State::of(state).field(field)).collect());
-    Ok(densities.stays_positive().tolerance(0.0))
+    Ok(densities.stays_positive().tolerance(0.0).in_cells(|i| i % (scheme.line.cells() + 1)))
 }
 
 /// Holds the amounts to the kinetics, and to the fluxes into the metal that the current is made of.
-fn mass_balance(draw: &mut Draw) -> Trial {
-    let Some((scheme, step, dt)) = rough_step(draw) else { return Ok(Check::rejected()) };
+fn mass_balance(Taken { scheme, start: &Start { dt, .. }, step, .. }: Taken<Corrosion>) -> Trial {
     let (physics, after) = (&scheme.physics, State::of(step.after()));
     let balance = |species: usize| {
         let released = |side: usize, values: &[f64; FIELDS], drop: f64| {
@@ -109,7 +58,7 @@ fn mass_balance(draw: &mut Draw) -> Trial {
 }
 
 fn wave(draw: &mut Draw) -> Trial {
-    let (mut scheme, volts) = scheme(draw, 4..=12);
+    let (mut scheme, volts) = layer(draw, 4..=12, 0.0..=0.7);
     let nodes = scheme.line.cells() + 1;
     let mut state = scheme.start(&[0.0, 1.0, 2.0].map(|density| vec![density; nodes]), 1.0, volts)?;
     // A mesh this coarse and uneven does not always have a wave, or a way to it.
@@ -134,7 +83,7 @@ fn wave(draw: &mut Draw) -> Trial {
 
 /// A rough potential, a speed, and a density of one species on the nodes.
 fn frozen(draw: &mut Draw) -> (Corrosion, usize, Vec<[f64; FIELDS]>, [f64; 3]) {
-    let (scheme, volts) = scheme(draw, 1..=20);
+    let (scheme, volts) = layer(draw, 1..=20, -0.3..=1.0);
     let count = scheme.line.cells() + 1;
     let (psi, density) = (draw.field("psi", count, -12.0..=24.0), draw.field("U", count, 0.0..=4.0));
     let nodes = psi.into_iter().zip(density).map(|(psi, u)| [psi, u, u, u]).collect();

@@ -45,7 +45,9 @@ impl<'a> Equations<'a> {
 
     fn add(&mut self, residual: &mut [f64], row: usize, weight: f64, term: Term) {
         residual[row] += weight * term.value;
-        for offset in (0..2).filter(|&offset| term.by_density[offset] != 0.0 || term.by_psi[offset] != 0.0) {
+        // The last node has no next one, though a guess that overflows gives NaN for the slopes there.
+        let offsets = 0..2.min(self.old.len() - term.node);
+        for offset in offsets.filter(|&offset| term.by_density[offset] != 0.0 || term.by_psi[offset] != 0.0) {
             let column = FIELDS * (term.node + offset);
             self.jacobian.add(row, column, weight * term.by_psi[offset]);
             self.jacobian.add(row, column + 1 + term.species, weight * term.by_density[offset]);

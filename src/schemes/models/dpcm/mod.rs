@@ -1,5 +1,6 @@
 //! The Diffusion Poisson Coupled Model in time. Its travelling wave is the one that `crate::dpcm` proves.
 
+mod cases;
 mod claims;
 mod equations;
 mod physics;
@@ -10,7 +11,7 @@ use equations::Control;
 use physics::{Physics, SPECIES};
 use scheme::Corrosion;
 
-use super::{Model, Scheme, Setup};
+use super::{Member, Model, Scheme, Setup};
 use crate::dpcm::Parameters;
 use crate::schemes::case::Reader;
 use crate::schemes::fv::brief;
@@ -32,7 +33,12 @@ pub(super) fn model() -> Model {
             SOURCE,
             |()| claims::all(),
             |case, ()| read(case),
-            &[("scharfetter-gummel", summary, ())],
+            &[Member {
+                name: "scharfetter-gummel",
+                summary,
+                use_for: "the growth of the layer, and its approach to the proved wave",
+                method: (),
+            }],
         ),
     }
 }

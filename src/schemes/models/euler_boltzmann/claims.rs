@@ -1,115 +1,166 @@
 //! What the plasma schemes preserve. docs/models/euler-boltzmann.md writes out the balance of energy.
 
+use super::cases::{self, AT_REST, Hypothesis, LEVEL, NON_NEGATIVE, PERIODIC, POSITIVE, SOLVED};
+use super::checks;
 use super::equations::Heating;
-use super::scheme::Method;
-use super::trials;
+use super::scheme::{EulerBoltzmann, Method};
 use crate::schemes::property::Property::{
     Asymptotic, Conservation, Entropy, Other, Positivity, WellBalanced,
 };
-use crate::schemes::property::{Claim, Draw, Trial};
+use crate::schemes::property::{self, Claim};
 
-const BALANCE: &str = "the energy falls by exactly Te dt sum D >= 0; periodic, p >= 0";
-const CONTACT: &str = "constant u and p + Te n are kept, while any n is carried upwind";
-const SHOCKS: &str = "the density behind a shock obeys the jump relations, to 2% on 64 cells; Te > 0";
-const PRESSURE_LIMIT: &str =
-    "one step evens out p + Te n to 0.1 eps/dt^2; smooth data, eps from 1e-12 to 1e-6";
-const VELOCITY_LIMIT: &str = "two steps even out u to 0.1 eps/dt^3; smooth data, eps from 1e-12 to 1e-6";
+type Cases = property::Cases<EulerBoltzmann>;
 
 /// A uniform stream with a ripple in its pressure, and a step in which sound crosses twenty cells.
 const RIPPLE: &str = "cells = 4; eps = 1e-4; gamma = 3; ratio = 0.1; u = 1; p = [1.0001, 1, 0.9999, 1]";
 const ROUGH: &str = "cells = 4; gamma = 1.4; ratio = 0.5; n = [1, 3, 1, 2]; u = [1, -1, 0.5, 0]; p = 1";
+const CONTACT: &str = "cells = 4; gamma = 1.4; ratio = 0.5; n = [1, 3, 1, 2]; u = 1";
 const COLLISION: &str = "speed = 2; p = 0.1";
+/// Open ends between which the equations of a step have two solutions.
+const TWOFOLD: &str = "cells = 3; open = 1; eps = 0.001; gamma = 3; Te = 0.7; n = [0.8, 0.5, 1.862]; \
+    u = [0, -0.1, 0.3]; p = [1.8, 1, 1]; ratio = 0.1";
+
+const SIGN: &str = "n > 0 and p >= 0 are kept";
 
 pub(super) fn of(method: Method) -> Vec<Claim> {
-    let on = |trial: fn(&mut Draw, Method) -> Trial| move |draw: &mut Draw| trial(draw, method);
-    let scope = if method == Method::Iteration { "any step at which it converges" } else { "any step" };
-    let scoped = |statement: &str| format!("{statement}; {scope}");
-    let proved = |property, statement, trial| Claim::proved(property, &scoped(statement), on(trial));
-    let observed = |property, statement, trial| Claim::observed(property, &scoped(statement), on(trial));
-    let fails = |property, statement, case, trial| Claim::fails(property, statement, case, on(trial));
-
+    let cases = Cases::new(move |draw| cases::any(draw, method));
     let mut claims = match method {
         Method::Explicit => vec![
-            fails(Entropy, "the energy does not grow, for any step", RIPPLE, trials::energy_falls),
-            fails(Positivity, "n > 0 and p >= 0 are kept, for any step", RIPPLE, trials::lasting_positivity),
-            fails(Asymptotic, PRESSURE_LIMIT, "cells = 32; ratio = 0.5; p = 0.2", trials::even_pressure),
+            cases
+                .each_step(
+                    Entropy,
+                    "the energy does not grow",
+                    &[PERIODIC, NON_NEGATIVE],
+                    checks::energy_falls,
+                )
+                .refuted_by(RIPPLE),
+            cases
+                .trial(Positivity, SIGN, &[PERIODIC, NON_NEGATIVE], checks::lasting_positivity)
+                .refuted_by(RIPPLE),
         ],
-        Method::Newton(Heating::Total) => vec![
-            proved(Conservation, "the energy is kept; periodic, p >= 0", trials::energy_kept),
-            fails(
-                WellBalanced,
-                CONTACT,
-                "cells = 4; gamma = 1.4; ratio = 0.5; n = [1, 3, 1, 2]; u = 1",
-                trials::contact,
-            ),
-            Claim::observed(Other("shocks"), SHOCKS, on(trials::shock)).slow(),
-            fails(
-                Asymptotic,
-                VELOCITY_LIMIT,
-                "cells = 32; eps = 1e-12; ratio = 0.5; n = 0.3; u = 0.5",
-                trials::even_velocity,
-            ),
-        ],
-        Method::Newton(heating) => vec![
-            match heating {
-                Heating::None => fails(Entropy, BALANCE, ROUGH, trials::energy_balance),
-                _ => proved(Entropy, BALANCE, trials::energy_balance),
-            },
-            proved(WellBalanced, CONTACT, trials::contact),
-            fails(Other("shocks"), SHOCKS, COLLISION, trials::shock),
-            Claim::observed(Asymptotic, VELOCITY_LIMIT, on(trials::even_velocity)).slow(),
-        ],
-        Method::Iteration => vec![
-            proved(Entropy, BALANCE, trials::energy_balance),
-            proved(WellBalanced, CONTACT, trials::contact),
-            fails(Other("shocks"), SHOCKS, COLLISION, trials::shock),
-            Claim::proved(
-                Positivity,
-                "a sweep gives p + Te n > 0 if its right-hand side is positive",
-                trials::sweep,
-            ),
-            observed(Other("solver"), "it finds the step of `implicit`; periodic", |draw, _| {
-                trials::agreement(draw, true)
-            }),
-            fails(
-                Other("solver"),
-                "it finds the step of `implicit` between open ends too",
-                "cells = 3; eps = 0.001; gamma = 3; Te = 0.7; n = [0.8, 0.5, 1.862]; u = [0, -0.1, 0.3]; p = [1.8, 1, 1]; ratio = 0.1",
-                |draw, _| trials::agreement(draw, false),
-            ),
-            fails(
-                Other("solver"),
-                "it converges when max |u| dt/dx < 1/2, whatever the ion pressure",
-                "cells = 4; eps = 1e-4; gamma = 1.4; Te = 0.5; ratio = 0.1; u = 1; p = [1.0001, 1, 0.9999, 1]",
-                trials::convergence,
-            ),
-            fails(
-                Other("solver"),
-                "it converges when p < Te n + (gamma - 1) p, whatever the step",
-                "cells = 4; eps = 1e-4; gamma = 3; ratio = 0.6; u = 1; n = [1.01, 1, 1, 1]",
-                trials::convergence,
-            ),
-        ],
+        _ => implicit_claims(&cases, method),
     };
-    if method != Method::Explicit {
-        claims.extend([
-            observed(
-                Entropy,
-                "n ln(n^gamma/p) obeys its inequality in each cell; p > 0",
-                trials::cell_entropy,
-            ),
-            proved(Positivity, "n > 0 and p >= 0 are kept; periodic", trials::positivity),
-            observed(Positivity, "the least p/n^gamma does not fall; p > 0", trials::minimum_principle),
-            Claim::observed(Asymptotic, PRESSURE_LIMIT, on(trials::even_pressure)).slow(),
-        ]);
-    }
-    claims.extend([
-        Claim::proved(
+    let rest = cases
+        .each_step(
             WellBalanced,
-            "u = 0 and constant p + Te n are kept, for any n, step and eps",
-            on(trials::rest),
-        ),
-        proved(Conservation, "the mass and the momentum are kept; periodic", trials::conservation),
-    ]);
+            "the state is kept, for any n",
+            &[AT_REST, LEVEL, NON_NEGATIVE],
+            checks::rest,
+        )
+        .proved_in("euler-boltzmann.md#contacts");
+    let totals = cases
+        .each_step(
+            Conservation,
+            "the mass and the momentum are kept",
+            &[PERIODIC, SOLVED],
+            checks::conservation,
+        )
+        .proved_in("euler-boltzmann.md#conservation");
+    claims.extend([rest, if method == Method::Newton(Heating::Total) { totals } else { totals.headline() }]);
+    claims.extend(limit_claims(method));
+    if method == Method::Iteration {
+        claims.extend(solver_claims(&cases));
+    }
     claims
+}
+
+/// The `hypotheses`, and convergence where that is in doubt.
+fn solvable(method: Method, hypotheses: &[Hypothesis]) -> Vec<Hypothesis> {
+    hypotheses.iter().copied().chain((method == Method::Iteration).then_some(SOLVED)).collect()
+}
+
+fn implicit_claims(cases: &Cases, method: Method) -> Vec<Claim> {
+    let (closed, warm) =
+        (solvable(method, &[PERIODIC, NON_NEGATIVE]), solvable(method, &[PERIODIC, POSITIVE]));
+    let conserves = method == Method::Newton(Heating::Total);
+    let energy = match conserves {
+        true => cases.each_step(Conservation, "the energy is kept", &closed, checks::energy_kept),
+        false => cases.each_step(
+            Entropy,
+            "the energy falls by exactly Te dt sum D >= 0",
+            &closed,
+            checks::energy_balance,
+        ),
+    };
+    let (carried, level) =
+        ("u and p + Te n are kept, while any n is carried upwind", solvable(method, &[LEVEL, NON_NEGATIVE]));
+    let contact = cases.each_step(WellBalanced, carried, &level, checks::contact).headline();
+    let shocks = "the density behind a shock obeys the jump relations, to 2% on 64 cells, with Te > 0";
+    let entropy = cases.each_step(
+        Entropy,
+        "n ln(n^gamma/p) obeys its inequality in each cell",
+        &warm,
+        checks::cell_entropy,
+    );
+    vec![
+        energy
+            .proved_in("euler-boltzmann.md#energy")
+            .unless((method == Method::Newton(Heating::None)).then_some(ROUGH))
+            .headline(),
+        entropy,
+        cases
+            .each_step(Positivity, SIGN, &[NON_NEGATIVE, SOLVED], checks::positivity)
+            .proved_in("euler-boltzmann.md#positivity")
+            .headline(),
+        cases.each_step(Positivity, "the least p/n^gamma does not fall", &warm, checks::minimum_principle),
+        match method {
+            Method::Iteration => contact,
+            _ => contact.proved_in("euler-boltzmann.md#contacts").unless(conserves.then_some(CONTACT)),
+        },
+        Claim::observed(Other("shocks"), shocks, move |draw| checks::shock(draw, method))
+            .unless((!conserves).then_some(COLLISION))
+            .slow(),
+    ]
+}
+
+fn limit_claims(method: Method) -> Vec<Claim> {
+    let cases = Cases::new(move |draw| cases::ill_prepared(draw, method));
+    let (data, periodic) = ("from smooth data with eps from 1e-12 to 1e-6", solvable(method, &[PERIODIC]));
+    let [pressure, velocity] =
+        ["one step evens out p + Te n to 0.1 eps/dt^2", "two steps even out u to 0.1 eps/dt^3"]
+            .map(|limit| format!("{limit}, {data}"));
+    let pressure = cases.trial(Asymptotic, &pressure, &periodic, checks::even_pressure).slow();
+    let velocity = cases.trial(Asymptotic, &velocity, &periodic, checks::even_velocity).headline().slow();
+    match method {
+        Method::Explicit => vec![pressure.refuted_by("cells = 32; ratio = 0.5; p = 0.2")],
+        Method::Iteration => vec![pressure],
+        Method::Newton(Heating::Total) => {
+            vec![pressure, velocity.refuted_by("cells = 32; eps = 1e-12; ratio = 0.5; n = 0.3; u = 0.5")]
+        }
+        Method::Newton(_) => vec![pressure, velocity],
+    }
+}
+
+fn solver_claims(cases: &Cases) -> Vec<Claim> {
+    let (sweep, same) = (
+        "a sweep gives p + Te n >= 0 if its right-hand side is not negative",
+        "it finds the step of `implicit`",
+    );
+    let diverges = |condition: &str, counterexample| {
+        cases
+            .trial(Other("solver"), &format!("it converges whenever {condition}"), &[], checks::convergence)
+            .refuted_by(counterexample)
+    };
+    vec![
+        cases.trial(Positivity, sweep, &[], checks::sweep).proved_in("euler-boltzmann.md#sweeps"),
+        cases
+            .each_step(Other("solver"), same, &[PERIODIC, NON_NEGATIVE, SOLVED], checks::agreement)
+            .headline(),
+        cases
+            .each_step(
+                Other("solver"),
+                &format!("{same} between open ends"),
+                &[NON_NEGATIVE, SOLVED],
+                checks::agreement,
+            )
+            .refuted_by(TWOFOLD),
+        diverges(
+            "max |u| dt/dx < 1/2",
+            "cells = 4; eps = 1e-4; gamma = 1.4; Te = 0.5; ratio = 0.1; u = 1; p = [1.0001, 1, 0.9999, 1]",
+        ),
+        diverges(
+            "p < Te n + (gamma - 1) p",
+            "cells = 4; eps = 1e-4; gamma = 3; ratio = 0.6; u = 1; n = [1.01, 1, 1, 1]; p = 1",
+        ),
+    ]
 }

@@ -7,8 +7,6 @@ use crate::schemes::fv::{Failure, brief};
 
 const TOLERANCE: f64 = 1e-10;
 const MOST_SWEEPS: usize = 300;
-/// How the message of a failure to converge begins.
-pub(super) const DIVERGED: &str = "the linear iteration";
 
 #[derive(Clone, Copy, Default)]
 struct Face {
@@ -178,6 +176,6 @@ impl Iteration {
 }
 
 fn divergence(what: &str, equation: &str, cell: usize) -> Failure {
-    let cause = format!("{DIVERGED} {what}; take shorter steps, or the scheme `implicit`");
+    let cause = format!("the linear iteration {what}; take shorter steps, or the scheme `implicit`");
     Failure::new(cause).in_equation(equation).in_cell(cell)
 }

@@ -1,16 +1,17 @@
 //! A quasi-neutral plasma: the Euler equations of the ions, with electrons in Boltzmann equilibrium.
 
+mod cases;
+mod checks;
 mod claims;
 mod equations;
 mod implicit;
 mod iteration;
 mod scheme;
-mod trials;
 
 use equations::{Heating, Plasma};
 use scheme::{EulerBoltzmann, Method};
 
-use super::{Model, Scheme, Setup};
+use super::{Member, Model, Scheme, Setup};
 use crate::schemes::case::Reader;
 use crate::schemes::fv::{Line, brief};
 use crate::trusted::input::InputError;
@@ -20,23 +21,36 @@ const SOURCE: &str = "Badsi, Study of an asymptotic preserving scheme for the qu
 
 pub(super) fn model() -> Model {
     let schemes = [
-        ("implicit", "implicit and staggered, solved by Newton's method", Method::Newton(Heating::Kinetic)),
-        ("linear-iteration", "the same equations, solved by the paper's linear iteration", Method::Iteration),
-        (
-            "energy-conserving",
-            "the same with a source that keeps the energy, for shocks: not in the paper",
-            Method::Newton(Heating::Total),
-        ),
-        (
-            "uncorrected",
-            "the same with no source in the pressure: a control, which the paper does not run",
-            Method::Newton(Heating::None),
-        ),
-        (
-            "explicit",
-            "the same fluxes at the old time: a control, which the paper does not run",
-            Method::Explicit,
-        ),
+        Member {
+            name: "implicit",
+            summary: "implicit and staggered, solved by Newton's method",
+            use_for: "smooth flow, moving contacts and the drift limit; its shocks are wrong unless Te n is far below p",
+            method: Method::Newton(Heating::Kinetic),
+        },
+        Member {
+            name: "linear-iteration",
+            summary: "the same equations, solved by the paper's linear iteration",
+            use_for: "short steps with (2 - gamma) p < Te n",
+            method: Method::Iteration,
+        },
+        Member {
+            name: "energy-conserving",
+            summary: "the same with a source that keeps the energy, for shocks: not in the paper",
+            use_for: "shocks; it disturbs u at a moving contact",
+            method: Method::Newton(Heating::Total),
+        },
+        Member {
+            name: "uncorrected",
+            summary: "the same with no source in the pressure: a control, which the paper does not run",
+            use_for: "seeing what the source in the pressure is for",
+            method: Method::Newton(Heating::None),
+        },
+        Member {
+            name: "explicit",
+            summary: "the same fluxes at the old time: a control, which the paper does not run",
+            use_for: "a baseline only: it is unstable",
+            method: Method::Explicit,
+        },
     ];
     Model {
         name: "euler-boltzmann",
@@ -70,9 +84,6 @@ fn read(case: &Reader, method: Method) -> Result<Setup, InputError> {
         return Err(case.key("initial.p").error(message));
     }
     let signed = pressures.iter().any(|&p| p < 0.0);
-    if signed {
-        case.warn("the ion pressure is negative in places, and the claims need p >= 0");
-    }
     let lagging =
         |cell: usize| (2.0 - plasma.gamma) * pressures[cell] >= plasma.electron_temperature * state[cell];
     match method {

@@ -21,7 +21,8 @@ enum Solver {
 
 pub(super) struct EulerBoltzmann {
     pub plasma: Plasma,
-    line: Line,
+    pub line: Line,
+    pub method: Method,
     solver: Solver,
     /// Whether the data had a negative ion pressure, so that only the total pressure is held to its sign.
     pub signed: bool,
@@ -34,7 +35,12 @@ impl EulerBoltzmann {
             Method::Iteration => Solver::Iteration(Iteration::new(plasma.cells)),
             Method::Explicit => Solver::Explicit,
         };
-        Self { plasma, line, solver, signed: false }
+        Self { plasma, line, method, solver, signed: false }
+    }
+
+    /// dt/dx.
+    pub fn ratio(&self, dt: f64) -> f64 {
+        dt / self.line.spacing()
     }
 
     fn explicit_step(&self, old: &[f64], new: &mut [f64], ratio: f64) {
@@ -84,7 +90,7 @@ impl EulerBoltzmann {
 
 impl Evolution for EulerBoltzmann {
     fn step(&mut self, old: &[f64], new: &mut [f64], _time: f64, dt: f64) -> Result<(), Failure> {
-        let ratio = dt / self.line.spacing();
+        let ratio = self.ratio(dt);
         match &mut self.solver {
             Solver::Newton(solver) => solver.step(&self.plasma, old, new, ratio)?,
             Solver::Iteration(solver) => solver.step(&self.plasma, old, new, ratio)?,

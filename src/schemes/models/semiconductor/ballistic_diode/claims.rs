@@ -1,173 +1,194 @@
-//! What the diode's schemes preserve. The coupled model has no known entropy, so those claims are about the two
-//! parts of a step, each in a frozen field.
+//! What the diode's schemes preserve. The coupled model has no known entropy, so those claims compare a step with
+//! that of other data in the same field.
 
-use super::PAPER_WEIGHTS;
+use super::cases::{self, AT_REST, FLAT, Hypothesis, NON_NEGATIVE, OWN_NODES};
 use super::diode::{Diode, split};
 use super::scheme::{Junction, Transport, accelerate, energy_flux};
-use crate::schemes::fv::functional::{max_norm, relative_entropy};
-use crate::schemes::fv::{Failure, Line};
+use crate::schemes::fv::Line;
+use crate::schemes::fv::functional::{extent, max_norm, relative_entropy};
 use crate::schemes::models::trials::{contracts, distance, paired};
 use crate::schemes::property::Property::{Conservation, Contraction, Entropy, Positivity, WellBalanced};
-use crate::schemes::property::{Check, Claim, Draw, Step, Sum, Trial};
+use crate::schemes::property::{Cases, Check, Claim, Draw, Start, Step, Sum, Taken, Trial};
 
-/// All the mass in the first node of the channel, which the source sees flowing out of its own empty node.
-const SPIKE: &str =
-    "side = 3; channel = 5; conductance = 0.012; u = 0.5; courant = 0.25; rho = [0, 0, 0, 0, 1, 0]";
-/// A node of the channel that empties to both sides.
-const DIVERGING: &str = "side = 1; channel = 1; conductance = 0.001; u = [-1, -1, 1]; courant = 1; rho = 1";
+/// Mass in the first node of the channel, which the source sees flowing out of its own empty node.
+const SPIKE: &str = "conductance = 0.001; u = 1; rho = [0, 0, 1, 0]; cfl = 0.5";
 /// A flow back into the source, which takes in more than the nearly empty channel gives up.
-const BACKFLOW: &str = "side = 1; channel = 1; conductance = 0.001; u = [0, -1, 0]; courant = 0.5; rho = [1, 2, 0.01, 1]; g = [1, 0.1, 0.01, 1]";
+const BACKFLOW: &str =
+    "conductance = 0.001; u = -1; rho = [1, 2, 0.01, 1]; D = [1, 2, 0.01, 1]; g = [0.1, 0.01, 1]; cfl = 0.5";
+/// A hill of the potential.
+const HILL: &str = "faces = 5; W = [0, -0.01, -0.04, -0.09, -0.16, -0.25, -0.36]; energy = 0.5";
+
+const SIGN: &str = "rho >= 0 is kept";
 
 pub(super) fn of(junction: Option<Junction>) -> Vec<Claim> {
-    let on = |junction, check: fn(Sample, &mut Draw) -> Trial| {
-        move |draw: &mut Draw| check(Sample::new(draw, junction), draw)
-    };
-    let entropy =
-        "in a frozen field, the relative entropy of two densities does not grow; dt max(|u|, |U_x|) <= dx/2";
-    let positive = "rho >= 0 is kept; dt max(|u|, |U_x|) <= dx/2";
-    let balance = "the mass changes by what crosses the contacts";
-    let mut claims = match junction {
-        Some(Junction::Robin(_)) => {
-            let own_nodes = Some(Junction::Robin([0.0; 2]));
-            let theorem = |bound| {
-                format!("rho >= 0 is kept with junction weights 0, if dt (max |u| + max |U_x|) <= {bound}")
-            };
-            vec![
-                Claim::fails(Entropy, entropy, BACKFLOW, on(junction, density_entropy)),
-                Claim::fails(
-                    Positivity,
-                    positive,
-                    SPIKE,
-                    on(Some(Junction::Robin(PAPER_WEIGHTS)), positivity),
-                ),
-                Claim::proved(Positivity, &theorem("dx/2"), on(own_nodes, positivity_by_sum)),
-                Claim::fails(
-                    Positivity,
-                    &theorem("dx, as the paper has it"),
-                    DIVERGING,
-                    on(own_nodes, positivity_by_sum),
-                ),
-                Claim::fails(Conservation, balance, SPIKE, on(junction, conservation)),
-            ]
-        }
-        _ => vec![
-            Claim::proved(Entropy, entropy, on(junction, density_entropy)),
-            Claim::proved(Positivity, positive, on(junction, positivity)),
-            Claim::proved(Conservation, balance, on(junction, conservation)),
-        ],
-    };
-    if junction.is_none() {
-        claims.push(Claim::fails(
-            WellBalanced,
-            "the thermal equilibrium rho = exp(-U/d) is kept",
-            "",
-            thermal_equilibrium,
-        ));
-        return claims;
+    let cases = Cases::new(move |draw| cases::any(draw, junction));
+    let (is_robin, convex) =
+        (matches!(junction, Some(Junction::Robin(_))), &[Hypothesis::HALF_COURANT, NON_NEGATIVE]);
+    let entropy = "the relative entropy to any other density in the same field does not grow";
+    let mut claims = vec![
+        cases
+            .each_step(Entropy, entropy, convex, density_entropy)
+            .proved_in("ballistic-diode.md#density")
+            .unless(is_robin.then_some(BACKFLOW))
+            .headline(),
+        cases
+            .each_step(Positivity, SIGN, convex, positivity)
+            .proved_in("ballistic-diode.md#density")
+            .unless(is_robin.then_some(SPIKE))
+            .headline(),
+        cases
+            .each_step(Conservation, "the mass changes by what crosses the contacts", &[], conservation)
+            .proved_in("ballistic-diode.md#mass")
+            .unless(is_robin.then_some(SPIKE)),
+        cases
+            .each_step(WellBalanced, "the density is kept", &[AT_REST, FLAT], rest)
+            .proved_in("ballistic-diode.md#rest"),
+    ];
+    if is_robin {
+        let printed = "rho >= 0 is kept with junction weights 0 and dt (max |u| + max |U_x|) <= dx, as the paper has it";
+        claims.extend([
+            cases
+                .each_step(Positivity, SIGN, &[OWN_NODES, convex[0], convex[1]], positivity)
+                .proved_in("ballistic-diode.md#robin-junctions"),
+            Claim::observed(Positivity, printed, diverging).refuted_by(""),
+        ]);
     }
-    let steady_flow = "a velocity of one sign with u^2/2 + kappa U constant is kept; any step";
-    claims.extend([
-        Claim::proved(
-            Entropy,
-            "in a frozen field, each face obeys Kruzhkov's inequality against any steady flow; dt |u| <= dx",
-            velocity_entropy,
+    match junction {
+        Some(_) => claims.extend(channel_claims(&cases, junction)),
+        None => claims.push(
+            Claim::observed(
+                WellBalanced,
+                "the thermal equilibrium rho = exp(-U/d) is kept",
+                thermal_equilibrium,
+            )
+            .refuted_by("")
+            .headline(),
         ),
-        Claim::proved(
-            Contraction,
-            "in a frozen field, the L1 distance of two velocities does not grow; dt |u| <= dx",
-            contraction,
-        ),
-        Claim::proved(WellBalanced, steady_flow, |draw| steady_velocity(draw, accelerate)),
-        Claim::fails(
-            WellBalanced,
-            "so it is with a centred force, the control",
-            "faces = 5; W = [0, -0.01, -0.04, -0.09, -0.16, -0.25, -0.36]; energy = 0.5",
-            |draw| steady_velocity(draw, centred_force),
-        ),
-        Claim::proved(
-            WellBalanced,
-            "with no bias, rho = D and u = 0 are kept, if D is constant in the source and in the drain",
-            move |draw| rest(draw, junction),
-        ),
-        Claim::observed(
-            WellBalanced,
-            "the paper's diode settles, with rho u and u^2/2 + kappa U flat over the channel",
-            move |draw| flat_current(draw, junction),
-        )
-        .slow(),
-    ]);
+    }
     claims
 }
 
-/// A step of the density in frozen velocities.
-struct Sample {
-    transport: Transport,
-    drift: Vec<f64>,
-    velocity: Vec<f64>,
-    density: Vec<f64>,
-    courant: f64,
-    currents: Vec<f64>,
+fn channel_claims(cases: &Cases<Diode>, junction: Option<Junction>) -> [Claim; 5] {
+    let entropy = "u obeys Kruzhkov's inequality at each face, against any steady flow k in the same field with dt |k| <= dx";
+    let closer = "the L1 distance from u to any v in the same field with dt |v| <= dx does not grow";
+    let steady = "in a frozen field, a velocity of one sign with u^2/2 + kappa U constant is kept";
+    let settles = "the paper's diode settles, with rho u and u^2/2 + kappa U flat over the channel";
+    let proof = "ballistic-diode.md#velocity";
+    [
+        cases.each_step(Entropy, entropy, &[Hypothesis::COURANT], velocity_entropy).proved_in(proof),
+        cases.each_step(Contraction, closer, &[Hypothesis::COURANT], contraction).proved_in(proof),
+        Claim::observed(WellBalanced, steady, |draw| steady_velocity(draw, accelerate))
+            .proved_in(proof)
+            .headline(),
+        Claim::observed(
+            WellBalanced,
+            "a centred force, in place of the scheme's, would keep that velocity",
+            |draw| steady_velocity(draw, centred_force),
+        )
+        .refuted_by(HILL),
+        Claim::observed(WellBalanced, settles, move |draw| flat_current(draw, junction)).slow(),
+    ]
 }
 
-fn fastest(speeds: &[f64]) -> f64 {
-    max_norm(speeds).max(1e-3)
+/// dt/dx.
+fn ratio(diode: &Diode, start: &Start) -> f64 {
+    start.dt / diode.line.spacing()
 }
 
-impl Sample {
-    fn new(draw: &mut Draw, junction: Option<Junction>) -> Self {
-        let (side, channel) = (draw.count("side", 1..=5), draw.count("channel", 1..=8));
-        let faces = 2 * side + channel + 1;
-        Self {
-            transport: Transport::new(
-                faces,
-                draw.magnitude("conductance", 1e-3..=10.0),
-                [side, side + channel],
-                junction,
-            ),
-            drift: draw.field("a", faces, -1.0..=1.0),
-            velocity: draw.field("u", faces, -1.0..=1.0),
-            density: draw.field("rho", faces + 1, 0.0..=2.0),
-            courant: draw.real("courant", 0.01..=0.5),
-            currents: vec![0.0; faces],
-        }
-    }
-
-    fn ratio(&self) -> f64 {
-        self.courant / fastest(&self.drift).max(fastest(&self.velocity))
-    }
-
-    fn step(&mut self, old: &[f64], ratio: f64) -> Result<Step, Failure> {
-        let mut new = old.to_vec();
-        self.transport.step(old, [&self.drift, &self.velocity], ratio, &mut new, &mut self.currents)?;
-        Ok(Step::new(old.to_vec(), new))
-    }
+fn densities(step: &Step) -> Step {
+    step.map(|state| split(state)[0].to_vec())
 }
 
-fn density_entropy(mut sample: Sample, draw: &mut Draw) -> Trial {
-    let (nodes, mut density) = (sample.density.len(), sample.density.clone());
-    let other = draw.field("g", nodes, 0.01..=2.0);
-    (density[0], density[nodes - 1]) = (other[0], other[nodes - 1]);
-    let [a, b] = [sample.step(&density, sample.ratio())?, sample.step(&other, sample.ratio())?];
+/// The size of the terms of a step at one node, against which its rounding is measured.
+fn size(diode: &Diode, start: &Start, step: &Step) -> f64 {
+    let ([rho, _, u, _], [new_rho, _, new_u, _]) = (split(step.before()), split(step.after()));
+    let speed = diode.transport.conductance + max_norm(u) + max_norm(new_u);
+    max_norm(rho).max(max_norm(new_rho)) * (1.0 + ratio(diode, start) * speed)
+}
+
+/// The other density, g, has the same values at the contacts.
+fn density_entropy(Taken { scheme: diode, start, step, draw }: Taken<Diode>) -> Trial {
+    let (rho, last, ratio) = (densities(step), diode.line.cells(), ratio(diode, start));
+    let mut old = rho.before().to_vec();
+    for (value, g) in old[1..last].iter_mut().zip(draw.field("g", last - 1, 0.01..=2.0)) {
+        *value = g * max_norm(rho.before());
+    }
+    let mut new = rho.after().to_vec();
+    diode.set_drift(split(&start.state)[1]);
+    diode.transport.step(
+        &old,
+        [&diode.drift, split(step.after())[2]],
+        ratio,
+        &mut new,
+        &mut vec![0.0; last],
+    )?;
     let entropy = |state: &[f64]| {
-        (0..nodes).map(|node| relative_entropy(state[node], state[nodes + node].max(1e-100))).collect()
+        (1..last).map(|node| relative_entropy(state[node], state[last + 1 + node].max(1e-100))).collect()
     };
-    Ok(paired([&a, &b]).dissipates(entropy, 0.0).scale(10.0))
+    Ok(paired([&rho, &Step::new(old, new)])
+        .dissipates(entropy, 0.0)
+        .scale(last as f64 * size(diode, start, step)))
 }
 
-fn positivity(mut sample: Sample, _: &mut Draw) -> Trial {
-    Ok(sample.step(&sample.density.clone(), sample.ratio())?.stays_positive())
+fn positivity(Taken { step, .. }: Taken<Diode>) -> Trial {
+    Ok(densities(step).stays_positive())
 }
 
-fn positivity_by_sum(mut sample: Sample, _: &mut Draw) -> Trial {
-    let ratio = sample.courant / (fastest(&sample.drift) + fastest(&sample.velocity));
-    Ok(sample.step(&sample.density.clone(), ratio)?.stays_positive())
+/// A node of the channel that empties to both sides.
+fn diverging(_: &mut Draw) -> Trial {
+    let (old, mut new) = (vec![1.0; 5], vec![1.0; 5]);
+    let mut transport = Transport::new(4, 1e-3, [1, 2], Some(Junction::Robin([0.0; 2])));
+    transport.step(&old, [&[0.0; 4], &[-1.0, -1.0, 1.0, 1.0]], 1.0, &mut new, &mut [0.0; 4])?;
+    Ok(Step::new(old, new).stays_positive())
 }
 
-/// The diffusive fluxes are differences of terms of the size of the conductance, at most 10, times rho.
-fn conservation(mut sample: Sample, _: &mut Draw) -> Trial {
-    let (ratio, step) = (sample.ratio(), sample.step(&sample.density.clone(), sample.ratio())?);
-    let inflow = Sum::of(&[sample.currents[0], -sample.currents[sample.currents.len() - 1]]) * ratio;
-    Ok(step.conserves(Sum::of, inflow).scale(20.0 * ratio))
+fn conservation(Taken { scheme: diode, start, step, .. }: Taken<Diode>) -> Trial {
+    let (currents, last) = (split(step.after())[3], diode.line.cells());
+    let inflow = Sum::of(&[currents[0], -currents[last - 1]]) * ratio(diode, start);
+    Ok(step.part(1..last).conserves(Sum::of, inflow).scale(last as f64 * size(diode, start, step)))
+}
+
+/// A constant potential carries rounding, which drives a drift and a flow.
+fn rest(Taken { scheme: diode, start, step, .. }: Taken<Diode>) -> Trial {
+    let ([rho, potential, ..], ratio) = (split(&start.state), ratio(diode, start));
+    let speed = max_norm(potential) * (rho.len() as f64 / diode.line.spacing() + ratio * diode.kappa);
+    Ok(densities(step).is_steady().scale(size(diode, start, step) + ratio * speed * max_norm(rho)))
+}
+
+/// The step of the velocity in the channel, and the old u and W there with one more face at each end.
+fn flight(diode: &mut Diode, step: &Step) -> (Step, Vec<f64>, Vec<f64>) {
+    let ([first, last], [_, potential, u, _]) = (diode.transport.ends, split(step.before()));
+    diode.set_drift(potential);
+    let channel = step.map(|state| split(state)[2][first..=last].to_vec());
+    (channel, u[first - 1..=last + 1].to_vec(), diode.energies[first - 1..=last + 1].to_vec())
+}
+
+fn velocity_entropy(Taken { scheme: diode, start, step, draw }: Taken<Diode>) -> Trial {
+    let ((step, u, w), ratio) = (flight(diode, step), ratio(diode, start));
+    let [low, high] = extent(&w);
+    let room = 0.5 / (ratio * ratio) - (high - low);
+    if room < 0.0 {
+        return Ok(Check::rejected());
+    }
+    let (excess, sign) =
+        (room * draw.real("energy", 0.0..=1.0).powi(4), draw.pick("backwards", &[1.0, -1.0]));
+    let k: Vec<f64> = w.iter().map(|w| sign * (2.0 * (excess + (high - w))).sqrt()).collect();
+    let flux = |i: usize| {
+        let [upper, lower] = [f64::max, f64::min]
+            .map(|pick| energy_flux((pick(u[i], k[i]), w[i]), (pick(u[i + 1], k[i + 1]), w[i + 1])));
+        Sum::of(&[upper, -lower]) * ratio
+    };
+    let entropy = |state: &[f64], i: usize| distance(state[i], k[i + 1]);
+    let check = step.dissipates_in_cells(w.len() - 2, entropy, |i| flux(i) - flux(i + 1));
+    Ok(check.scale(ratio * max_norm(&w)).in_cells(|face| diode.transport.ends[0] + face))
+}
+
+fn contraction(Taken { scheme: diode, start, step, draw }: Taken<Diode>) -> Trial {
+    let ((step, mut v, w), ratio) = (flight(diode, step), ratio(diode, start));
+    let (faces, reach) = (w.len() - 2, draw.magnitude("reach", 0.01..=1.0) / ratio);
+    v[1..=faces].iter_mut().zip(draw.field("v", faces, -1.0..=1.0)).for_each(|(v, drawn)| *v = reach * drawn);
+    Ok(contracts([&step, &velocity_step(accelerate, &v, &w, ratio)], &vec![1.0; faces], 0.0)
+        .scale(ratio * max_norm(&w)))
 }
 
 /// The potential energy of some faces and of a ghost at each end, and a steady flow over them.
@@ -199,45 +220,12 @@ fn steady_velocity(draw: &mut Draw, accelerate: Acceleration) -> Trial {
         .scale(1.0))
 }
 
-fn velocity_entropy(draw: &mut Draw) -> Trial {
-    let (w, k) = steady_flow(draw);
-    let u = draw.field("u", w.len(), -2.0..=2.0);
-    let ratio = draw.real("courant", 0.01..=1.0) / fastest(&u).max(fastest(&k));
-    let flux = |i: usize| {
-        let [upper, lower] = [f64::max, f64::min]
-            .map(|pick| energy_flux((pick(u[i], k[i]), w[i]), (pick(u[i + 1], k[i + 1]), w[i + 1])));
-        Sum::of(&[upper, -lower]) * ratio
-    };
-    let entropy = |state: &[f64], i: usize| distance(state[i], k[i + 1]);
-    Ok(velocity_step(accelerate, &u, &w, ratio)
-        .dissipates_in_cells(w.len() - 2, entropy, |i| flux(i) - flux(i + 1))
-        .scale(ratio))
-}
-
-fn contraction(draw: &mut Draw) -> Trial {
-    let (potential, _) = steady_flow(draw);
-    let (faces, u) = (potential.len() - 2, draw.field("u", potential.len(), -2.0..=2.0));
-    let v = [&u[..1], &draw.field("v", faces, -2.0..=2.0), &u[faces + 1..]].concat();
-    let ratio = draw.real("courant", 0.01..=1.0) / fastest(&u).max(fastest(&v));
-    let [a, b] = [u, v].map(|old| velocity_step(accelerate, &old, &potential, ratio));
-    Ok(contracts([&a, &b], &vec![1.0; faces], 0.0))
-}
-
 /// A diode on (0, 1) with no bias, whose channel is the middle half of its `doping`'s nodes.
 fn diode(junction: Option<Junction>, diffusivity: f64, doping: &[f64]) -> Diode {
     let (faces, side) = (doping.len() - 1, (doping.len() - 3) / 4);
     let transport = Transport::new(faces, diffusivity * faces as f64, [side, faces - 1 - side], junction);
     let contacts = [0, faces].map(|node| [doping[node].into(), 0.0.into()]);
     Diode::new(Line::uniform(0.0, 1.0, faces), transport, 4.0, doping.to_vec(), contacts)
-}
-
-fn rest(draw: &mut Draw, junction: Option<Junction>) -> Trial {
-    let side = draw.count("side", 1..=6);
-    let [source, drain] = ["source", "drain"].map(|name| vec![draw.magnitude(name, 0.1..=10.0); side + 1]);
-    let doping = [source, draw.field("D", 2 * side + 1, 0.0..=2.0), drain].concat();
-    let mut diode = diode(junction, draw.magnitude("d", 1e-5..=0.1), &doping);
-    let state = diode.state(&doping, &vec![0.0; doping.len() - 1])?;
-    Ok(Step::of(&mut diode, &state, draw.magnitude("dt", 1e-3..=0.05))?.is_steady())
 }
 
 fn flat_current(draw: &mut Draw, junction: Option<Junction>) -> Trial {

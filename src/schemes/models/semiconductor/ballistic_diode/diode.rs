@@ -20,16 +20,16 @@ const STEPS_PER_CELL: usize = 5000;
 /// The state is rho and U at the nodes, then u and J at the faces. Outside the channel, u is the drift -U_x.
 pub(super) struct Diode {
     /// Its faces are the nodes.
-    line: Line,
-    transport: Transport,
-    kappa: f64,
-    doping: Vec<f64>,
+    pub line: Line,
+    pub transport: Transport,
+    pub kappa: f64,
+    pub doping: Vec<f64>,
     /// rho and U on the left and on the right.
-    contacts: [[Profile; 2]; 2],
+    pub contacts: [[Profile; 2]; 2],
     pub sweep: Option<Sweep>,
     poisson: Tridiagonal,
-    drift: Vec<f64>,
-    energies: Vec<f64>,
+    pub drift: Vec<f64>,
+    pub energies: Vec<f64>,
 }
 
 pub(super) fn split(state: &[f64]) -> [&[f64]; 4] {
@@ -84,7 +84,7 @@ impl Diode {
         Ok(state)
     }
 
-    fn contact_values(&self, time: f64) -> [[f64; 2]; 2] {
+    pub fn contact_values(&self, time: f64) -> [[f64; 2]; 2] {
         self.contacts.each_ref().map(|contact| contact.each_ref().map(|profile| profile.at(&[time])))
     }
 
@@ -108,7 +108,7 @@ impl Diode {
         Ok(())
     }
 
-    fn set_drift(&mut self, potential: &[f64]) {
+    pub fn set_drift(&mut self, potential: &[f64]) {
         for (face, pair) in potential.windows(2).enumerate() {
             self.drift[face] = (pair[0] - pair[1]) / self.line.spacing();
             self.energies[face] = self.kappa * pair[0].midpoint(pair[1]);

@@ -1,5 +1,6 @@
 //! An n+ n n+ diode: drift-diffusion in the source and the drain, and ballistic flight in the channel.
 
+mod cases;
 mod claims;
 mod diode;
 mod scheme;
@@ -9,7 +10,7 @@ use scheme::{Junction, Transport};
 
 use super::sweep::Sweep;
 use crate::schemes::case::Reader;
-use crate::schemes::models::{Model, Scheme, Setup};
+use crate::schemes::models::{Member, Model, Scheme, Setup};
 use crate::trusted::input::InputError;
 
 const SOURCE: &str = "Bechouche and Gosse, A semiclassical coupled model for the transient simulation of semiconductor devices, 2007";
@@ -18,17 +19,24 @@ const PAPER_WEIGHTS: [f64; 2] = [0.5, 1.0];
 
 pub(in crate::schemes::models) fn model() -> Model {
     let schemes = [
-        (
-            "mixed",
-            "a well-balanced channel, joined to drift-diffusion by Robin conditions",
-            Some(Junction::Robin(PAPER_WEIGHTS)),
-        ),
-        (
-            "conservative",
-            "the same with one flux on both sides of a junction; not in the paper",
-            Some(Junction::Conservative),
-        ),
-        ("drift-diffusion", "upwind drift-diffusion throughout, with no channel", None),
+        Member {
+            name: "mixed",
+            summary: "a well-balanced channel, joined to drift-diffusion by Robin conditions",
+            use_for: "the paper's results; its junctions lose mass",
+            method: Some(Junction::Robin(PAPER_WEIGHTS)),
+        },
+        Member {
+            name: "conservative",
+            summary: "the same with one flux on both sides of a junction; not in the paper",
+            use_for: "a ballistic channel, with mass and sign kept",
+            method: Some(Junction::Conservative),
+        },
+        Member {
+            name: "drift-diffusion",
+            summary: "upwind drift-diffusion throughout, with no channel",
+            use_for: "the same device with collisions in the channel, for comparison",
+            method: None,
+        },
     ];
     Model {
         name: "ballistic-diode",

@@ -33,9 +33,9 @@ pub(super) fn accelerate(old: &[f64], potential: &[f64], ratio: f64, new: &mut [
 /// The step of the density.
 pub(super) struct Transport {
     /// The diffusivity over dx.
-    conductance: f64,
+    pub conductance: f64,
     /// The faces at the two junctions.
-    ends: [usize; 2],
+    pub ends: [usize; 2],
     /// `None` if there is no channel.
     pub junction: Option<Junction>,
     matrix: Tridiagonal,

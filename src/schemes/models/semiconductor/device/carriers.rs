@@ -1,5 +1,6 @@
 //! The charge carriers, and their linear transport in a given potential.
 
+use std::any::Any;
 use std::cell::RefCell;
 
 use crate::schemes::fv::Failure;
@@ -39,7 +40,7 @@ impl Flux {
 }
 
 /// The densities of a model, and their linear equations in a given potential.
-pub(crate) trait Carriers: Send {
+pub(crate) trait Carriers: Any + Send {
     fn species(&self) -> &'static [Species];
 
     /// The name of the potential that a user sees, and its sign against psi.

@@ -5,6 +5,7 @@
 
 mod boundary;
 mod carriers;
+pub(super) mod cases;
 mod contact;
 mod currents;
 mod evolution;
@@ -13,7 +14,6 @@ mod nonlinear_poisson;
 mod poisson;
 mod reading;
 mod response;
-pub(super) mod samples;
 
 use std::cell::RefCell;
 

@@ -41,9 +41,6 @@ impl Device {
         self.contacts = contacts;
         let mut state = [densities, vec![0.0; self.mesh.sites()]].concat();
         self.checked_contacts(&mut state, 0.0)?;
-        if !self.has_contacts_at_rest(&mut state) {
-            case.warn("the contacts are biased or vary in time, so the free energy can grow: the claims on entropy need them in thermal equilibrium");
-        }
         let starts_steady = case.key("initial.steady").or("false").flag()?;
         let against_steady = case.key("output.entropy_from_steady").or("false").flag()?;
 
@@ -55,7 +52,7 @@ impl Device {
     }
 
     /// Whether the contact values of `state` belong to one thermal equilibrium, and stay as they are.
-    fn has_contacts_at_rest(&self, state: &mut [f64]) -> bool {
+    pub(super) fn has_contacts_at_rest(&self, state: &mut [f64]) -> bool {
         let (densities, potential) = state.split_at_mut(state.len() - self.mesh.sites());
         let varies = self.contacts.iter().flat_map(|contact| &contact.data).any(|datum| datum.depends_on(0));
         !varies && Boltzmann::new(&self.mesh, self.transport.species(), densities, potential).is_some()

@@ -2,28 +2,32 @@
 
 use std::error::Error;
 
+use super::cases::{CONSISTENT, FILLED, NEUTRAL, QUASI_NEUTRAL, SCREENED, UNDOPED, any};
+use super::scheme::Coupling::{Decoupled, FittedLimit, Implicit, Limit};
 use super::scheme::{self, Coupling};
-use crate::schemes::fv::Failure;
-use crate::schemes::fv::functional::maximum;
-use crate::schemes::models::semiconductor::device::samples::{self, with_contacts};
+use crate::schemes::fv::functional::extent;
+use crate::schemes::models::semiconductor::device::cases::{
+    self, EQUILIBRIUM, Hypothesis, UNBIASED, at_sites,
+};
 use crate::schemes::models::semiconductor::device::{Device, Flux};
-use crate::schemes::models::trials::keeps_range;
 use crate::schemes::property::Property::{
     Asymptotic, Conservation, Entropy, Other, Positivity, WellBalanced,
 };
-use crate::schemes::property::{Check, Claim, Draw, Step, Sum, Trial};
+use crate::schemes::property::{Cases, Check, Claim, Draw, Start, Step, Sum, Taken, Trial};
 
 /// What Newton's method leaves, and what a small Debye length makes of rounding in the charge.
 const TOLERANCE: f64 = 1e-9;
 
 /// A junction at rest, on four equal cells.
 const JUNCTION: &str =
-    "cells = 4; lambda2 = 0.01; dt = 0.01; C = [-1, -1, 1, 1]; psi = [-1, 1]; levels = -1; at_rest = 1";
+    "cells = 4; lambda2 = 0.01; dt = 0.01; C = [-1, -1, 1, 1]; psi = [-0.5, 0.5]; levels = -1";
 /// Holes that alternate from cell to cell.
 const ROUGH: &str =
     "cells = 4; lambda2 = 1e-4; dt = 0.1; N = 2; P = [1, 2, 1, 2]; N_contacts = 2; P_contacts = 2";
 /// A nearly empty device that its contacts fill in one step.
-const SUDDEN: &str = "cells = 2; lambda2 = 1e-5; psi = [0, -1]";
+const SUDDEN: &str = "cells = 2; lambda2 = 1e-5; psi = [0, -0.5]; N = 0.01; P = 0.01";
+/// A charge that no potential balances.
+const CHARGED: &str = "cells = 1; psi = [0, 0.6]; levels = [0, -2]; N = 0.01; P = 2; C = -0.6; dt = 0.004";
 /// A nearly empty pnp structure. Whatever the potential, one step cannot bring enough of both species.
 const STARVED: &str = "cells = 3; lambda2 = 1e-6; C = [-1, 1, -1]";
 /// Wells next to nearly empty contacts. The upwind flux diffuses out of them however deep they are.
@@ -32,257 +36,176 @@ const LEAKING: &str = "cells = 5; lambda2 = 1e-6; N = [2, 2, 0.01, 2, 0.01]; P =
 const LONG_STEP: &str = "cells = 4; lambda2 = 1e-4; dt = 0.01; N = 1; P = 1.1";
 
 pub(super) fn of((coupling, flux): (Coupling, Flux)) -> Vec<Claim> {
-    use Coupling::{Decoupled, FittedLimit, Implicit, Limit};
-    let on = |check: fn(Sample, &mut Draw) -> Trial| {
-        move |draw: &mut Draw| check(Sample::new(draw, coupling, flux)?, draw)
-    };
-
-    let step = if coupling == Decoupled { "dt max(N, P) <= lambda^2" } else { "any step" };
-    let (is_fitted, is_limit) = (flux == Flux::Fitted, matches!(coupling, Limit | FittedLimit));
-    let moves_junction = (!is_fitted || coupling == Limit).then_some(JUNCTION);
-
-    let decay = format!("the free energy does not grow; contacts in equilibrium, {step}");
-    let mut claims = vec![match (coupling, moves_junction) {
-        (_, Some(case)) => Claim::fails(Entropy, &decay, case, on(energy_decay)),
-        (Implicit, _) => Claim::proved(
-            Entropy,
-            "E' + dt I' <= E; contacts in equilibrium, any mesh and step",
-            on(energy_balance),
-        ),
-        (Decoupled, _) => Claim::observed(Entropy, &decay, on(energy_decay)),
-        _ => Claim::fails(Entropy, &decay, SUDDEN, on(energy_decay)),
-    }];
-    if coupling == Decoupled {
-        let trial = on(|mut sample, draw| {
-            sample.with_equilibrium_contacts(draw).and_then(|rest| sample.dissipates(&rest, false))
-        });
-        claims.push(Claim::fails(Entropy, "the free energy does not grow, with any step", LONG_STEP, trial));
-    }
-    let bounds =
-        format!("without doping, N and P stay between the extremes of their old and contact values; {step}");
-    let limit = "on a fixed mesh and step, the result tends to that of lambda = 0";
+    let cases = Cases::new(move |draw| any(draw, coupling, flux));
+    let moves_junction = flux == Flux::Upwind || coupling == Limit;
+    let bounds = "N and P stay between the extremes of their old and contact values";
+    let balance = "the totals of N and of P change by what crosses the contacts";
+    let mut claims = entropy_claims(&cases, coupling, moves_junction);
     claims.extend([
-        Claim::proved(
-            Positivity,
-            "N, P >= 0 is kept; any mesh, step, doping and Debye length",
-            on(positivity),
-        ),
-        Claim::proved(Positivity, &bounds, on(maximum_principle)).unless(is_limit.then_some(ROUGH)),
-        Claim::proved(
-            WellBalanced,
-            &format!("thermal equilibria are kept; any mesh and doping, {step}"),
-            on(equilibrium),
-        )
-        .unless(moves_junction),
-        Claim::proved(
-            Conservation,
-            "the totals of N and of P change by what crosses the contacts",
-            on(conservation),
-        ),
+        cases
+            .each_step(Positivity, "N, P >= 0 is kept", &[], positivity)
+            .proved_in("drift-diffusion.md#positivity")
+            .headline(),
+        cases
+            .each_step(Positivity, bounds, &limited(coupling, UNDOPED), maximum_principle)
+            .proved_in("drift-diffusion.md#bounds")
+            .unless(matches!(coupling, Limit | FittedLimit).then_some(ROUGH)),
+        cases
+            .each_step(WellBalanced, "the state is kept", &limited(coupling, EQUILIBRIUM), steady)
+            .proved_in("drift-diffusion.md#equilibria")
+            .unless(moves_junction.then_some(JUNCTION)),
+        cases
+            .each_step(Conservation, balance, &[], conservation)
+            .proved_in("drift-diffusion.md#conservation"),
     ]);
-    let neutral = "P - N + C = 0 after a step with lambda = 0, from neutral data";
-    match coupling {
-        Decoupled => claims.push(Claim::fails(Asymptotic, limit, LONG_STEP, on(quasi_neutral_limit))),
-        Limit | FittedLimit => claims.extend([
-            Claim::observed(Asymptotic, limit, on(quasi_neutral_limit)).slow(),
-            Claim::fails(Asymptotic, neutral, ROUGH, on(neutrality)),
-        ]),
-        Implicit if !is_fitted => claims.push(Claim::fails(
-            Asymptotic,
-            "neutral data stay nearly neutral, if lambda is small",
-            LEAKING,
-            on(|sample, _| sample.neutral().charge_is_within(0.01)),
-        )),
-        Implicit => claims.extend([
-            Claim::observed(
-                Asymptotic,
-                &format!("{limit}, from neutral data"),
-                on(|sample, draw| quasi_neutral_limit(sample.neutral(), draw)),
-            )
-            .slow(),
-            Claim::proved(Asymptotic, neutral, on(neutrality)),
-            Claim::fails(
-                Asymptotic,
-                "one step makes any data nearly neutral, if lambda is small",
-                STARVED,
-                on(|sample, _| sample.charge_is_within(0.1)),
-            ),
-        ]),
-    }
-    if is_fitted {
-        let factor = match coupling {
-            Implicit => "1/(1 + z + q)",
-            Decoupled => "(1 - q)/(1 + z)",
-            Limit | FittedLimit => "(1 + q z)/((1 + q)(1 + z))",
-        };
-        let statement = format!(
-            "a small sine wave of charge is multiplied by {factor}, with q = 2 dt/lambda^2 and z = dt k^2"
-        );
-        claims.push(Claim::proved(Other("relaxation"), &statement, move |draw| relaxation(draw, coupling)));
-    }
+    claims.extend(limit_claims(&cases, coupling, flux));
+    claims.extend((flux == Flux::Fitted).then(|| relaxation_claim(coupling)));
     claims
 }
 
-/// A scheme, a step and a state with positive densities.
-struct Sample {
-    device: Device,
-    coupling: Coupling,
-    flux: Flux,
-    state: Vec<f64>,
-    dt: f64,
+/// A hypothesis, and the limit on the step of a decoupled scheme.
+fn limited(coupling: Coupling, main: Hypothesis) -> Vec<Hypothesis> {
+    [main].into_iter().chain((coupling == Decoupled).then_some(Hypothesis::COURANT)).collect()
 }
 
-impl Sample {
-    fn new(draw: &mut Draw, coupling: Coupling, flux: Flux) -> Result<Self, Box<dyn Error>> {
-        let mesh = samples::mesh(draw)?;
-        let (debye_squared, dt) = (draw.magnitude("lambda2", 1e-6..=1.0), draw.magnitude("dt", 1e-4..=1.0));
-        let doping = with_contacts(&mesh, draw.field("C", mesh.cells(), -1.0..=1.0), [0.0; 2]);
-        let mut state = Vec::new();
-        for (name, at_contacts) in [("N", "N_contacts"), ("P", "P_contacts")] {
-            let cells = draw.field(name, mesh.cells(), 0.01..=2.0);
-            state.extend(with_contacts(&mesh, cells, [(); 2].map(|()| draw.real(at_contacts, 0.01..=2.0))));
-        }
-        state.extend(with_contacts(
-            &mesh,
-            vec![0.0; mesh.cells()],
-            [(); 2].map(|()| draw.real("psi", -2.0..=2.0)),
-        ));
-        Ok(Self {
-            device: scheme::device(mesh, debye_squared, doping, coupling, flux),
-            coupling,
-            flux,
-            state,
-            dt,
-        })
-    }
+fn entropy_claims(cases: &Cases<Device>, coupling: Coupling, moves_junction: bool) -> Vec<Claim> {
+    let decay = |condition: &str, hypotheses: &[Hypothesis]| {
+        let statement = format!("the free energy does not grow{condition}");
+        cases.each_step(Entropy, &statement, hypotheses, |taken| dissipates(taken, false))
+    };
+    let main = decay("", &limited(coupling, UNBIASED)).headline();
+    let mut claims = match coupling {
+        _ if moves_junction => vec![main.refuted_by(&format!("{JUNCTION}; at_rest = 1"))],
+        Implicit => vec![
+            cases
+                .each_step(Entropy, "E' + dt I' <= E", &[UNBIASED, CONSISTENT], |taken| {
+                    dissipates(taken, true)
+                })
+                .proved_in("drift-diffusion.md#energy")
+                .headline(),
+            decay(" from charged data", &[UNBIASED, QUASI_NEUTRAL, Hypothesis::SOLVED]).refuted_by(CHARGED),
+        ],
+        Decoupled => vec![main],
+        Limit | FittedLimit => vec![main.refuted_by(SUDDEN)],
+    };
+    claims.extend(
+        (coupling == Decoupled).then(|| decay(" with a longer step", &[UNBIASED]).refuted_by(LONG_STEP)),
+    );
+    claims
+}
 
-    /// Puts the contacts in equilibrium, and returns that equilibrium. Now and then it is the state too.
-    fn with_equilibrium_contacts(&mut self, draw: &mut Draw) -> Result<Vec<f64>, Box<dyn Error>> {
-        let (levels, sites) = ([(); 2].map(|()| draw.real("levels", -2.0..=0.0)), self.device.mesh.sites());
-        for site in self.device.mesh.cells()..sites {
-            let psi = self.state[2 * sites + site];
-            (self.state[site], self.state[sites + site]) = ((levels[0] + psi).exp(), (levels[1] - psi).exp());
-        }
-        let rest = self.device.equilibrium(&self.state).ok_or("the contacts are not in equilibrium")??;
-        if draw.count("at_rest", 0..=7) == 1 {
-            self.state.clone_from(&rest);
-        }
-        Ok(rest)
-    }
-
-    /// Changes the doping so that the state has no charge.
-    fn neutral(mut self) -> Self {
-        let (n, p) = self.device.split(&self.state).0.split_at(self.device.mesh.sites());
-        self.device.poisson.doping = n.iter().zip(p).map(|(n, p)| n - p).collect();
-        self
-    }
-
-    fn charge_is_within(mut self, tolerance: f64) -> Trial {
-        let (step, Device { mesh, poisson, .. }) = (self.densities()?, &self.device);
-        let (n, p) = step.after().split_at(mesh.sites());
-        let positive: Vec<f64> = (0..mesh.cells()).map(|cell| p[cell] + poisson.doping[cell]).collect();
-        Ok(Check::agree("the charge", &positive, &n[..mesh.cells()]).tolerance(tolerance))
-    }
-
-    /// Holds a decoupled scheme to its limit on the step.
-    fn limit_step(&mut self) {
-        if self.coupling == Coupling::Decoupled {
-            self.dt =
-                self.dt.min(self.device.poisson.debye_squared / maximum(self.device.split(&self.state).0));
-        }
-    }
-
-    fn step(&mut self) -> Result<Step, Failure> {
-        Step::of(&mut self.device, &self.state, self.dt)
-    }
-
-    fn densities(&mut self) -> Result<Step, Failure> {
-        Ok(self.step()?.part(0..2 * self.device.mesh.sites()))
-    }
-
-    /// The energy is that of the densities, with the potential that Poisson's equation gives them.
-    fn dissipates(&mut self, rest: &[f64], with_dissipation: bool) -> Trial {
-        self.device.set_potential(&mut self.state)?;
-        let step = self.step()?;
-        let [before, mut after] = [step.before(), step.after()].map(<[f64]>::to_vec);
-        self.device.set_potential(&mut after)?;
-        let (mesh, (densities, potential)) = (&self.device.mesh, self.device.split(step.after()));
-        let (n, p) = densities.split_at(mesh.sites());
-        let links = mesh.links.iter().filter(|_| with_dissipation);
-        let dissipation: Sum = links
-            .map(|link| {
-                samples::dissipation(link, n, potential, -1.0) + samples::dissipation(link, p, potential, 1.0)
+fn limit_claims(cases: &Cases<Device>, coupling: Coupling, flux: Flux) -> Vec<Claim> {
+    let limit = |hypotheses: &[Hypothesis]| {
+        let statement = "on a fixed mesh and step, the result tends to that of lambda = 0";
+        cases
+            .trial(Asymptotic, statement, hypotheses, move |device, start, _| {
+                quasi_neutral_limit(device, start, coupling)
             })
-            .collect();
-        let check = Step::new(before, after)
-            .dissipates(|state| self.device.energy(state, rest).into(), -dissipation * self.dt);
-        Ok(check.tolerance(TOLERANCE).scale(1.0))
+            .headline()
+            .slow()
+    };
+    let neutral = |statement, hypotheses: &[Hypothesis], tolerance| {
+        cases.each_step(Asymptotic, statement, hypotheses, move |taken| charge_is_within(taken, tolerance))
+    };
+    let exactly = neutral("P - N + C = 0 after a step", &[QUASI_NEUTRAL, NEUTRAL], 1e-10);
+    match (coupling, flux) {
+        (Decoupled, _) => vec![limit(&[FILLED]).refuted_by(LONG_STEP)],
+        (Limit | FittedLimit, _) => vec![limit(&[FILLED]), exactly.refuted_by(ROUGH)],
+        (Implicit, Flux::Upwind) => {
+            vec![
+                neutral("the device stays nearly neutral", &[SCREENED, NEUTRAL, FILLED], 0.01)
+                    .refuted_by(LEAKING),
+            ]
+        }
+        (Implicit, Flux::Fitted) => vec![
+            limit(&[NEUTRAL, FILLED]),
+            exactly.proved_in("drift-diffusion.md#neutrality"),
+            neutral("one step makes any data nearly neutral", &[SCREENED, FILLED], 0.1).refuted_by(STARVED),
+        ],
     }
 }
 
-fn energy_balance(mut sample: Sample, draw: &mut Draw) -> Trial {
-    let rest = sample.with_equilibrium_contacts(draw)?;
-    sample.dissipates(&rest, true)
+fn relaxation_claim(coupling: Coupling) -> Claim {
+    let factor = match coupling {
+        Implicit => "1/(1 + z + q)",
+        Decoupled => "(1 - q)/(1 + z)",
+        Limit | FittedLimit => "(1 + q z)/((1 + q)(1 + z))",
+    };
+    let statement = format!(
+        "to first order about N = P = 1 on equal cells, a sine wave of charge is multiplied by {factor}, with \
+         q = 2 dt/lambda^2 and z = dt k^2"
+    );
+    Claim::observed(Other("relaxation"), &statement, move |draw| relaxation(draw, coupling))
+        .proved_in("drift-diffusion.md#relaxation")
 }
 
-fn energy_decay(mut sample: Sample, draw: &mut Draw) -> Trial {
-    let rest = sample.with_equilibrium_contacts(draw)?;
-    sample.limit_step();
-    sample.dissipates(&rest, false)
+/// The energy is that of the densities, with the potential that Poisson's equation gives them.
+fn dissipates(Taken { scheme: device, start, step, .. }: Taken<Device>, with_dissipation: bool) -> Trial {
+    let rest = cases::equilibrium(device, &start.state)?;
+    let [mut before, mut after] = [step.before(), step.after()].map(<[f64]>::to_vec);
+    device.set_potential(&mut before)?;
+    device.set_potential(&mut after)?;
+    let (mesh, (densities, potential)) = (&device.mesh, device.split(step.after()));
+    let (n, p) = densities.split_at(mesh.sites());
+    let links = mesh.links.iter().filter(|_| with_dissipation);
+    let dissipation: Sum = links
+        .map(|link| {
+            cases::dissipation(link, n, potential, -1.0) + cases::dissipation(link, p, potential, 1.0)
+        })
+        .collect();
+    let check = Step::new(before, after)
+        .dissipates(|state| device.energy(state, &rest).into(), -dissipation * start.dt);
+    Ok(check.tolerance(TOLERANCE).scale(cases::capacity(device, step)))
 }
 
-/// The least density that is drawn becomes an exact zero.
-fn positivity(mut sample: Sample, _: &mut Draw) -> Trial {
-    sample.state[..2 * sample.device.mesh.sites()].iter_mut().for_each(|density| *density -= 0.01);
-    Ok(sample.densities()?.stays_positive())
+fn positivity(Taken { scheme: device, step, .. }: Taken<Device>) -> Trial {
+    Ok(at_sites(step.part(0..2 * device.mesh.sites()).stays_positive(), device))
 }
 
-fn maximum_principle(mut sample: Sample, _: &mut Draw) -> Trial {
-    sample.device.poisson.doping.fill(0.0);
-    sample.limit_step();
-    Ok(keeps_range(&sample.densities()?).tolerance(TOLERANCE))
+fn maximum_principle(Taken { scheme: device, step, .. }: Taken<Device>) -> Trial {
+    let (mesh, step) = (&device.mesh, step.part(0..2 * device.mesh.sites()));
+    let contacts = step.after().chunks(mesh.sites()).flat_map(|values| &values[mesh.cells()..]);
+    let [low, high] = extent(&step.before().iter().chain(contacts).copied().collect::<Vec<_>>());
+    Ok(at_sites(step.ends_between(|_| low..=high).tolerance(TOLERANCE), device))
 }
 
-fn equilibrium(mut sample: Sample, draw: &mut Draw) -> Trial {
-    sample.state = sample.with_equilibrium_contacts(draw)?;
-    sample.limit_step();
-    Ok(sample.densities()?.is_steady().tolerance(1e-10))
+fn steady(Taken { scheme: device, step, .. }: Taken<Device>) -> Trial {
+    Ok(cases::keeps_densities(device, step))
 }
 
-fn conservation(mut sample: Sample, _: &mut Draw) -> Trial {
-    let step = sample.step()?;
-    Ok(Check::all((0..2).map(|species| samples::conservation(&sample.device, &step, species, sample.dt))))
+fn conservation(Taken { scheme: device, start, step, .. }: Taken<Device>) -> Trial {
+    Ok(Check::all((0..2).map(|species| cases::conservation(device, step, species, start.dt))))
+}
+
+fn charge_is_within(Taken { scheme: device, step, .. }: Taken<Device>, tolerance: f64) -> Trial {
+    let (cells, (n, p)) = (device.mesh.cells(), step.after().split_at(device.mesh.sites()));
+    let positive: Vec<f64> = (0..cells).map(|cell| p[cell] + device.poisson.doping[cell]).collect();
+    let size = extent(device.split(step.after()).0)[1];
+    Ok(at_sites(Check::agree("the charge", &positive, &n[..cells]).tolerance(tolerance).scale(size), device))
 }
 
 /// The decoupled schemes have no lambda = 0, so they are held against the implicit one there.
-fn quasi_neutral_limit(sample: Sample, _: &mut Draw) -> Trial {
-    let result = |debye_squared, coupling| {
-        let Device { mesh, poisson, .. } = &sample.device;
+fn quasi_neutral_limit(device: Device, start: Start, coupling: Coupling) -> Trial {
+    let Device { mesh, poisson, transport, .. } = &device;
+    let result = |debye_squared, coupling| -> Result<_, Box<dyn Error>> {
         let mut device =
-            scheme::device(mesh.clone(), debye_squared, poisson.doping.clone(), coupling, sample.flux);
-        Ok(Step::of(&mut device, &sample.state, sample.dt)?.after()[..2 * mesh.sites()].to_vec())
+            scheme::device(mesh.clone(), debye_squared, poisson.doping.clone(), coupling, transport.flux);
+        Ok(start.take(&mut device)?.after()[..2 * mesh.sites()].to_vec())
     };
-    let limit: Result<_, Box<dyn Error>> = result(
-        0.0,
-        if sample.coupling == Coupling::Decoupled { Coupling::Implicit } else { sample.coupling },
-    );
-    Check::tends_to(&limit?, |eps| result(1e-2 * eps * sample.dt, sample.coupling))
-}
-
-fn neutrality(mut sample: Sample, _: &mut Draw) -> Trial {
-    sample.device.poisson.debye_squared = 0.0;
-    sample.neutral().charge_is_within(1e-10)
+    let limit = result(0.0, if coupling == Decoupled { Implicit } else { coupling })?;
+    let least = extent(device.split(&start.state).0)[0];
+    Check::tends_to(&limit, |eps| result(eps * least * start.dt, coupling))
 }
 
 fn relaxation(draw: &mut Draw, coupling: Coupling) -> Trial {
     const AMPLITUDE: f64 = 1e-6;
-    let (mesh, wave, k_squared) = samples::sine_wave(draw.count("cells", 2..=30), AMPLITUDE);
+    let (mesh, wave, k_squared) = cases::sine_wave(draw.count("cells", 2..=30), AMPLITUDE);
     let (debye_squared, dt) = (draw.magnitude("lambda2", 1e-2..=1.0), draw.magnitude("dt", 1e-4..=1.0));
     let (q, z) = (2.0 * dt / debye_squared, dt * k_squared);
     let factor = match coupling {
-        Coupling::Implicit => 1.0 / (1.0 + z + q),
-        Coupling::Decoupled => (1.0 - q) / (1.0 + z),
-        Coupling::Limit | Coupling::FittedLimit => (1.0 + q * z) / ((1.0 + q) * (1.0 + z)),
+        Implicit => 1.0 / (1.0 + z + q),
+        Decoupled => (1.0 - q) / (1.0 + z),
+        Limit | FittedLimit => (1.0 + q * z) / ((1.0 + q) * (1.0 + z)),
     };
     let state: Vec<f64> = [(1.0, -1.0), (1.0, 1.0), (0.0, 0.0)]
         .iter()

@@ -1,5 +1,6 @@
 //! Bipolar drift-diffusion: electrons N and holes P, down to the quasi-neutral limit.
 
+mod cases;
 mod claims;
 mod scheme;
 
@@ -8,7 +9,7 @@ use scheme::Coupling;
 use super::device::{Blend, Contact, Flux, Layout};
 use crate::schemes::case::{Key, Reader};
 use crate::schemes::fv::Profile;
-use crate::schemes::models::{Model, Scheme, Setup};
+use crate::schemes::models::{Member, Model, Scheme, Setup};
 use crate::trusted::input::InputError;
 
 const SOURCE: &str = "Chainais-Hillairet and Vignal, Asymptotic preserving schemes in the quasi-neutral limit for the \
@@ -20,21 +21,48 @@ pub(in crate::schemes::models) fn model() -> Model {
     use Coupling::{Decoupled, FittedLimit, Implicit, Limit};
     use Flux::{Fitted, Upwind};
     let schemes = [
-        ("implicit", "fully implicit, with Scharfetter-Gummel fluxes", (Implicit, Fitted)),
-        ("asymptotic-preserving", "three linear solves, for any step and Debye length", (Limit, Fitted)),
-        (
-            "asymptotic-preserving-fitted",
-            "the same, changed to keep thermal equilibria; not in the paper",
-            (FittedLimit, Fitted),
-        ),
-        ("decoupled", "Poisson's equation, then the densities; needs short steps", (Decoupled, Fitted)),
-        ("implicit-upwind", "fully implicit, with upwind fluxes", (Implicit, Upwind)),
-        ("asymptotic-preserving-upwind", "three linear solves, with upwind fluxes", (Limit, Upwind)),
-        (
-            "decoupled-upwind",
-            "Poisson's equation, then the densities with upwind fluxes",
-            (Decoupled, Upwind),
-        ),
+        Member {
+            name: "implicit",
+            summary: "fully implicit, with Scharfetter-Gummel fluxes",
+            use_for: "steady states, sweeps, and any run that must dissipate energy",
+            method: (Implicit, Fitted),
+        },
+        Member {
+            name: "asymptotic-preserving",
+            summary: "three linear solves, for any step and Debye length",
+            use_for: "cheap steps at a small Debye length; it moves equilibria",
+            method: (Limit, Fitted),
+        },
+        Member {
+            name: "asymptotic-preserving-fitted",
+            summary: "the same, changed to keep thermal equilibria; not in the paper",
+            use_for: "cheap steps at a small Debye length, near equilibrium",
+            method: (FittedLimit, Fitted),
+        },
+        Member {
+            name: "decoupled",
+            summary: "Poisson's equation, then the densities; needs short steps",
+            use_for: "the cheapest steps, while they are below the dielectric relaxation time",
+            method: (Decoupled, Fitted),
+        },
+        Member {
+            name: "implicit-upwind",
+            summary: "fully implicit, with upwind fluxes",
+            use_for: "comparing fluxes: it moves equilibria",
+            method: (Implicit, Upwind),
+        },
+        Member {
+            name: "asymptotic-preserving-upwind",
+            summary: "three linear solves, with upwind fluxes",
+            use_for: "comparing fluxes at a small Debye length",
+            method: (Limit, Upwind),
+        },
+        Member {
+            name: "decoupled-upwind",
+            summary: "Poisson's equation, then the densities with upwind fluxes",
+            use_for: "comparing fluxes, with short steps",
+            method: (Decoupled, Upwind),
+        },
     ];
     Model {
         name: "drift-diffusion",

@@ -27,6 +27,11 @@ impl Gas {
         self.weight() * densities.iter().sum::<f64>()
     }
 
+    /// Whether the spins exchange mass. On a single node, Dc vanishes.
+    pub fn couples_spins(&self) -> bool {
+        self.alpha != 0.0 && self.nodes.count() > 1
+    }
+
     /// The entries (row, column, value) of Dc = d/dx - i d/dy, by centred differences.
     pub fn derivative(&self) -> impl Iterator<Item = (usize, usize, c64)> {
         self.nodes.pairs().flat_map(|(p, q, axis)| {

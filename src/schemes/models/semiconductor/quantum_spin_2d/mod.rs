@@ -1,5 +1,6 @@
 //! Quantum drift-diffusion of a two-dimensional electron gas with Rashba coupling between its spins.
 
+mod cases;
 mod claims;
 mod gas;
 mod mobility;
@@ -16,7 +17,7 @@ use crate::schemes::case::{Key, Reader};
 use crate::schemes::fv::Profile;
 use crate::schemes::fv::laplacian::InnerNodes;
 use crate::schemes::fv::plane::PlaneMesh;
-use crate::schemes::models::{Model, Scheme, Setup};
+use crate::schemes::models::{Member, Model, Scheme, Setup};
 use crate::trusted::input::InputError;
 
 const SOURCE: &str = "Barletti, Méhats, Negulescu and Possanner, Numerical study of a quantum-diffusive spin model for \
@@ -26,13 +27,24 @@ const MOST_NODES: usize = 2500;
 
 pub(in crate::schemes::models) fn model() -> Model {
     let schemes = [
-        ("semi-implicit", "implicit but for the mobility, with no limit on the step", Method::SemiImplicit),
-        (
-            "semi-implicit-commutator",
-            "the same with a mobility that is never indefinite; not in the paper",
-            Method::Commutator,
-        ),
-        ("explicit", "forward Euler, which needs dt of the order of dx^4/eps^2", Method::Explicit),
+        Member {
+            name: "semi-implicit",
+            summary: "implicit but for the mobility, with no limit on the step",
+            use_for: "long steps with the paper's mobility, at a moderate alpha",
+            method: Method::SemiImplicit,
+        },
+        Member {
+            name: "semi-implicit-commutator",
+            summary: "the same with a mobility that is never indefinite; not in the paper",
+            use_for: "long steps at any alpha",
+            method: Method::Commutator,
+        },
+        Member {
+            name: "explicit",
+            summary: "forward Euler, which needs dt of the order of dx^4/eps^2",
+            use_for: "very short times on a coarse grid",
+            method: Method::Explicit,
+        },
     ];
     Model {
         name: "quantum-spin-2d",

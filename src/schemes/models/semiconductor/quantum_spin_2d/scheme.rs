@@ -180,7 +180,7 @@ impl Evolution for QuantumSpin {
             // Without coupling, each spin keeps its own mass.
             let spins =
                 spectrum.densities.chunks_mut(count).zip(spectrum.multipliers.chunks_mut(count)).zip(&masses);
-            for ((densities, multipliers), mass) in spins.filter(|_| gas.alpha == 0.0) {
+            for ((densities, multipliers), mass) in spins.filter(|_| !gas.couples_spins()) {
                 let factor = mass / gas.mass(densities);
                 densities
                     .iter_mut()

@@ -1,17 +1,18 @@
 //! What the spinorial scheme preserves. docs/models/spin-drift-diffusion.md defines E, I and R.
 
-use std::error::Error;
-use std::f64::consts::PI;
-
 use nalgebra::Complex;
 
+use super::cases::{
+    LAYERED, POPULATED, UNIFORM, any, at_each_site, axis, frame, material, populations, spin,
+};
 use super::scheme::{Material, Spin, dot};
-use crate::schemes::fv::Failure;
 use crate::schemes::fv::functional::{maximum, relative_entropy};
-use crate::schemes::models::semiconductor::device::samples::{self, with_contacts};
-use crate::schemes::models::semiconductor::device::{Densities, Device, Flux, gather};
+use crate::schemes::models::semiconductor::device::cases::{
+    self, EQUILIBRIUM, Hypothesis, UNBIASED, at_sites,
+};
+use crate::schemes::models::semiconductor::device::{Device, Flux, gather};
 use crate::schemes::property::Property::{Conservation, Entropy, Other, Positivity, WellBalanced};
-use crate::schemes::property::{Check, Claim, Draw, Step, Sum, Trial};
+use crate::schemes::property::{Cases, Check, Claim, Draw, Step, Sum, Taken, Trial};
 
 /// What Newton's method leaves.
 const TOLERANCE: f64 = 1e-10;
@@ -24,289 +25,195 @@ const TRANSVERSE: &str = "cells = 10; p = 0.9; tau = 100; dt = 0.01; C = 1; leve
 /// Electrons that are pushed into a cell where they move ten times more slowly.
 const SLOW_LAYER: &str = "cells = 5; widths = [1, 1, 5, 0.4, 1]; D = [1, 1, 1, 1, 1, 0.1, 1]; lambda2 = 1e-3; dt = 4e-3; down = [0, 0, 1, 0]";
 /// An equilibrium between contacts at different potentials.
-const TILTED: &str = "cells = 4; p = 0.5; lambda2 = 0.1; dt = 0.1; C = 1; V = [0, 2]; at_rest = 1";
-
-/// How the materials of a sample vary.
-#[derive(Clone, Copy, PartialEq)]
-enum Variety {
-    Uniform,
-    /// Any diffusivity and polarisation in each cell, with one direction of magnetisation or none.
-    Layered,
-    Any,
-}
+const TILTED: &str = "cells = 4; p = 0.5; lambda2 = 0.1; dt = 0.1; C = 1; V = [0, 2]";
 
 pub(super) fn of(flux: Flux) -> Vec<Claim> {
-    use Variety::{Any, Layered, Uniform};
-    let on =
-        |variety, check: fn(Sample) -> Trial| move |draw: &mut Draw| check(Sample::new(draw, flux, variety)?);
-    let entropy = "E' + dt (I+' D/(1 + p) + I-' D/(1 - p) + R') <= E; uniform material, contacts in equilibrium, any step";
-    let balance = "thermal equilibria are kept; any materials, mesh and step";
-    let bounds = "0 <= n+, n- <= the largest of their old values, the contacts' n0/2 and the doping";
-    let mut claims = match flux {
-        Flux::Fitted => vec![
-            Claim::proved(Entropy, entropy, on(Uniform, energy_balance)),
-            Claim::observed(
-                Entropy,
-                "the same in layers with one direction of magnetisation",
-                on(Layered, energy_balance),
-            ),
-            Claim::fails(
-                Entropy,
-                "E' + dt D ((1 + p) I+' + (1 - p) I-')/2 <= E, as the paper prints it",
-                SLOW_POPULATION,
-                on(Uniform, |sample| sample.dissipates(|p| (1.0 + p) / 2.0, 0.0)),
-            ),
-            Claim::proved(WellBalanced, balance, on(Any, equilibrium)),
-        ],
-        Flux::Upwind => vec![
-            Claim::fails(
-                Entropy,
-                "the free energy does not grow",
-                TILTED,
-                on(Uniform, |sample| sample.dissipates(|_| 0.0, 0.0)),
-            ),
-            Claim::fails(WellBalanced, balance, TILTED, on(Uniform, equilibrium)),
-        ],
-    };
+    let cases = Cases::new(move |draw| any(draw, flux));
+    let balance = "the total charge changes by what crosses the contacts";
+    let mut claims = entropy_claims(&cases, flux);
+    claims.extend(positivity_claims(&cases));
     claims.extend([
-        Claim::proved(
-            Positivity,
-            &format!("{bounds}; uniform material, any step"),
-            on(Uniform, maximum_principle),
-        ),
-        Claim::proved(
-            Positivity,
-            "n+, n- >= 0 is kept in layers with one direction of magnetisation",
-            on(Layered, positivity),
-        ),
-        Claim::fails(
-            Positivity,
-            "the upper bound holds in layers too",
-            SLOW_LAYER,
-            on(Layered, maximum_principle),
-        ),
-        Claim::fails(
-            Positivity,
-            "the density matrix stays semidefinite: |n| <= n0/2",
-            TRANSVERSE,
-            on(Uniform, density_matrix),
-        ),
-        Claim::proved(
-            Conservation,
-            "the total charge changes by what crosses the contacts; any materials",
-            on(Any, conservation),
-        ),
-        Claim::proved(
-            Other("spin"),
-            "the total length of the transverse spin falls by the factor 1 + dt/tau; uniform material",
-            on(Uniform, transverse_total),
-        ),
-        Claim::proved(
-            Other("spin"),
-            "its largest length falls by the factor 1 + dt/tau - dt D max C/(eta lambda^2); uniform material",
-            on(Uniform, transverse_largest),
-        ),
-        Claim::proved(
-            Other("spin"),
-            "a sine wave n1 + i n2 is divided by 1 + dt (1/tau + D k^2/eta + 2 i gamma)",
-            move |draw| {
-                Ok(precession(draw, flux, [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]])?
-                    .tolerance(1e-12))
-            },
-        ),
-        Claim::proved(
-            Other("spin"),
-            "so is a wave across any other direction of magnetisation",
-            move |draw| {
-                let frame = frame(draw);
-                // Off an axis, the rounding of n0, which is 1, reaches every component.
-                Ok(precession(draw, flux, frame)?.tolerance(1e-12).scale(1.0))
-            },
-        ),
+        cases
+            .each_step(WellBalanced, "the state is kept", &[EQUILIBRIUM], steady)
+            .proved_in("spin-drift-diffusion.md#equilibria")
+            .unless((flux == Flux::Upwind).then_some(TILTED)),
+        cases
+            .each_step(Conservation, balance, &[Hypothesis::SOLVED], conservation)
+            .proved_in("spin-drift-diffusion.md#conservation"),
     ]);
+    claims.extend(
+        spin_claims(&cases, flux).map(|claim| claim.proved_in("spin-drift-diffusion.md#transverse-spin")),
+    );
     claims.into_iter().map(Claim::slow).collect()
 }
 
-/// A scheme, a step and a state whose populations are not negative, with contacts in equilibrium.
-struct Sample {
-    device: Device,
-    materials: Vec<Material>,
-    /// The direction along which the populations are counted.
-    axis: [f64; 3],
-    tau: f64,
-    state: Vec<f64>,
-    rest: Vec<f64>,
-    dt: f64,
-}
-
-/// Three orthonormal vectors, each the cross product of the next two.
-fn frame(draw: &mut Draw) -> [[f64; 3]; 3] {
-    let (polar, azimuth) = (draw.real("polar", 0.0..=PI), draw.real("azimuth", -PI..=PI));
-    let ((out, up), (sin, cos)) = (polar.sin_cos(), azimuth.sin_cos());
-    [[up * cos, up * sin, -out], [-sin, cos, 0.0], [out * cos, out * sin, up]]
-}
-
-fn direction(draw: &mut Draw) -> [f64; 3] {
-    frame(draw)[2]
-}
-
-fn material(draw: &mut Draw, magnetisation: [f64; 3]) -> Material {
-    let polarisation = if magnetisation == [0.0; 3] { 0.0 } else { draw.real("p", 0.0..=0.95) };
-    Material { diffusivity: draw.magnitude("D", 0.1..=10.0), polarisation, magnetisation }
-}
-
-impl Sample {
-    fn new(draw: &mut Draw, flux: Flux, variety: Variety) -> Result<Self, Box<dyn Error>> {
-        let (mesh, axis) = (samples::mesh(draw)?, direction(draw));
-        let (cells, sites) = (mesh.cells(), mesh.sites());
-        let mut materials = vec![material(draw, axis); sites];
-        for slot in materials.iter_mut().filter(|_| variety != Variety::Uniform) {
-            let magnetic = if variety == Variety::Any { direction(draw) } else { axis };
-            let magnetisation = draw.pick("is_plain", &[magnetic, [0.0; 3]]);
-            *slot = material(draw, magnetisation);
-        }
-        let (gamma, tau) = (draw.real("gamma", -5.0..=5.0), draw.magnitude("tau", 1e-2..=100.0));
-        let (debye_squared, dt) = (draw.magnitude("lambda2", 1e-3..=1.0), draw.magnitude("dt", 1e-3..=10.0));
-        let doping = with_contacts(&mesh, draw.field("C", cells, 0.0..=2.0), [0.0; 2]);
-
-        let (level, voltages) =
-            (draw.real("level", -2.0..=0.0), [(); 2].map(|()| draw.real("V", -1.0..=2.0)));
-        let [up, down] = ["up", "down"].map(|name| draw.field(name, cells, 0.0..=1.0));
-        let across = [(); 3].map(|()| draw.real("across", -1.0..=1.0));
-        let turned = [0, 1, 2].map(|i| across[i] - dot(across, axis) * axis[i]);
-        let (lengths, charge) =
-            (draw.field("shrunk", cells, 0.0..=2.0), up.iter().zip(&down).map(|(up, down)| up + down));
-        let mut state = with_contacts(&mesh, charge.collect(), voltages.map(|v| (level - v).exp()));
-        for i in 0..3 {
-            let spin = (0..cells)
-                .map(|cell| (up[cell] - down[cell]) / 2.0 * axis[i] + (1.0 - lengths[cell]) * turned[i]);
-            state.extend(with_contacts(&mesh, spin.collect(), [0.0; 2]));
-        }
-        state.extend(with_contacts(&mesh, vec![0.0; cells], voltages.map(|v| -v)));
-
-        let carriers = Box::new(Spin::new(&mesh, materials.clone(), gamma, tau));
-        let mut device = Device::new(mesh, debye_squared, doping, carriers, flux);
-        device.set_potential(&mut state)?;
-        let rest = device.equilibrium(&state).ok_or("the contacts are not in equilibrium")??;
-        if draw.count("at_rest", 0..=15) == 1 {
-            state.clone_from(&rest);
-        }
-        Ok(Self { device, materials, axis, tau, state, rest, dt })
+fn entropy_claims(cases: &Cases<Device>, flux: Flux) -> Vec<Claim> {
+    let balance = "E' + dt (I+' D/(1 + p) + I-' D/(1 - p) + R') <= E";
+    let printed = "E' + dt D ((1 + p) I+' + (1 - p) I-')/2 <= E, as the paper prints it";
+    let (layered, uniform) = (&[UNBIASED, LAYERED, POPULATED], &[UNBIASED, UNIFORM, POPULATED]);
+    match flux {
+        Flux::Fitted => vec![
+            cases
+                .each_step(Entropy, balance, layered, |taken| dissipates(taken, |p| 1.0 / (1.0 + p), 1.0))
+                .proved_in("spin-drift-diffusion.md#energy")
+                .headline(),
+            cases
+                .each_step(Entropy, printed, uniform, |taken| dissipates(taken, |p| (1.0 + p) / 2.0, 0.0))
+                .refuted_by(SLOW_POPULATION),
+        ],
+        Flux::Upwind => vec![
+            cases
+                .each_step(Entropy, "the free energy does not grow", uniform, |taken| {
+                    dissipates(taken, |_| 0.0, 0.0)
+                })
+                .refuted_by(&format!("{TILTED}; at_rest = 1")),
+        ],
     }
+}
 
-    fn step(&mut self) -> Result<Step, Failure> {
-        Step::of(&mut self.device, &self.state, self.dt)
-    }
+fn positivity_claims(cases: &Cases<Device>) -> [Claim; 4] {
+    let bounds = "n+ and n- stay below the largest of their old values, the contacts' n0/2 and the doping";
+    let (layered, uniform) = (&[LAYERED, POPULATED], &[UNIFORM, POPULATED]);
+    [
+        cases
+            .each_step(Positivity, "n+, n- >= 0 is kept", layered, positivity)
+            .proved_in("spin-drift-diffusion.md#populations")
+            .headline(),
+        cases
+            .each_step(Positivity, bounds, uniform, maximum_principle)
+            .proved_in("spin-drift-diffusion.md#bounds"),
+        cases.each_step(Positivity, bounds, layered, maximum_principle).refuted_by(SLOW_LAYER),
+        cases
+            .each_step(
+                Positivity,
+                "the density matrix stays semidefinite, with |n| <= n0/2",
+                uniform,
+                density_matrix,
+            )
+            .refuted_by(TRANSVERSE),
+    ]
+}
 
-    fn densities<'a>(&self, state: &'a [f64]) -> impl Iterator<Item = Densities> + use<'a> {
-        let sites = self.device.mesh.sites();
-        (0..sites).map(move |site| gather(state, sites, site))
-    }
+fn spin_claims(cases: &Cases<Device>, flux: Flux) -> [Claim; 4] {
+    let total = "the total length of the transverse spin falls by at least the factor 1 + dt/tau";
+    let largest = "the largest length of the transverse spin, times 1 + dt/tau - dt D max C/(eta lambda^2), is at most the old one";
+    let wave = |across: &str| {
+        format!(
+            "in a neutral, uniform device with equal cells, a sine wave {across} is divided by 1 + dt (1/tau + D k^2/eta + 2 i gamma)"
+        )
+    };
+    let axes = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+    [
+        cases.each_step(Other("spin"), total, &[UNIFORM, Hypothesis::SOLVED], transverse_total).headline(),
+        cases.each_step(Other("spin"), largest, &[UNIFORM, POPULATED], transverse_largest),
+        Claim::observed(Other("spin"), &wave("n1 + i n2 across m = (0, 0, 1)"), move |draw| {
+            Ok(precession(draw, flux, axes)?.tolerance(1e-12))
+        }),
+        Claim::observed(Other("spin"), &wave("of spin across any m"), move |draw| {
+            let frame = frame(draw);
+            // Off an axis, the rounding of n0, which is 1, reaches every component.
+            Ok(precession(draw, flux, frame)?.tolerance(1e-12).scale(1.0))
+        }),
+    ]
+}
 
-    /// n+ and n- at the sites.
-    fn populations(&self, state: &[f64]) -> [Vec<f64>; 2] {
-        [1.0, -1.0].map(|sign| {
-            self.densities(state).map(|[n0, spin @ ..]| n0 / 2.0 + sign * dot(spin, self.axis)).collect()
+fn energy(device: &Device, axis: [f64; 3], state: &[f64], rest: &[f64]) -> Sum {
+    let entropy = |(now, rest): (Vec<f64>, Vec<f64>)| -> Sum {
+        let cells = device.mesh.measures.iter().zip(now).zip(rest);
+        cells.map(|((measure, a), b)| measure * relative_entropy(a, b)).collect()
+    };
+    populations(axis, state).into_iter().zip(populations(axis, rest)).map(entropy).collect::<Sum>()
+        + device.field_energy(state, rest)
+}
+
+/// Checks the decay of E. A population of polarisation +-p dissipates with `mobility(+-p)` times D, and
+/// the dissipation of spin flips counts `flips` times.
+fn dissipates(
+    Taken { scheme: device, start, step, .. }: Taken<Device>,
+    mobility: fn(f64) -> f64,
+    flips: f64,
+) -> Trial {
+    let (rest, axis) = (cases::equilibrium(device, &start.state)?, axis(device));
+    let (materials, tau) = (spin(device).materials.clone(), spin(device).tau);
+    let (mesh, potential, [up, down]) =
+        (&device.mesh, device.split(step.after()).1, populations(axis, step.after()));
+    let transport = mesh.links.iter().flat_map(|link| {
+        let Material { diffusivity, polarisation: p, .. } = Material::of_link(link, &materials);
+        [(&up, p), (&down, -p)].map(|(population, p)| {
+            diffusivity * mobility(p) * cases::dissipation(link, population, potential, -1.0)
         })
-    }
-
-    /// The length of the spin across the axis, at the sites.
-    fn transverse(&self, state: &[f64]) -> Vec<f64> {
-        let across = |spin: [f64; 3]| [0, 1, 2].map(|i| spin[i] - dot(spin, self.axis) * self.axis[i]);
-        self.densities(state).map(|[_, spin @ ..]| dot(across(spin), across(spin)).sqrt()).collect()
-    }
-
-    fn energy(&self, state: &[f64]) -> f64 {
-        let pairs = self.populations(state).into_iter().zip(self.populations(&self.rest));
-        let entropy = |(now, rest): (Vec<f64>, Vec<f64>)| -> f64 {
-            self.device
-                .mesh
-                .measures
-                .iter()
-                .zip(now)
-                .zip(rest)
-                .map(|((measure, a), b)| measure * relative_entropy(a, b))
-                .sum()
-        };
-        pairs.map(entropy).sum::<f64>() + self.device.field_energy(state, &self.rest)
-    }
-
-    /// Checks the decay of E. A population of polarisation +-p dissipates with `mobility(+-p)` times D, and
-    /// the dissipation of spin flips counts `flips` times.
-    fn dissipates(mut self, mobility: fn(f64) -> f64, flips: f64) -> Trial {
-        let step = self.step()?;
-        let (mesh, potential, [up, down]) =
-            (&self.device.mesh, self.device.split(step.after()).1, self.populations(step.after()));
-        let transport = mesh.links.iter().flat_map(|link| {
-            let Material { diffusivity, polarisation: p, .. } = Material::of_link(link, &self.materials);
-            [(&up, p), (&down, -p)].map(|(population, p)| {
-                diffusivity * mobility(p) * samples::dissipation(link, population, potential, -1.0)
-            })
-        });
-        let flipped =
-            mesh.measures.iter().zip(up.iter().zip(&down)).filter(|(_, (up, down))| up.min(**down) > 0.0);
-        let flipped = flipped
-            .map(|(measure, (up, down))| flips * measure * (up - down) * (up / down).ln() / (2.0 * self.tau));
-        let dissipation: Sum = transport.chain(flipped).collect();
-        Ok(step
-            .dissipates(|state| self.energy(state).into(), -dissipation * self.dt)
-            .tolerance(1e-9)
-            .scale(1.0))
-    }
+    });
+    let flipped =
+        mesh.measures.iter().zip(up.iter().zip(&down)).filter(|(_, (up, down))| up.min(**down) > 0.0);
+    let flipped =
+        flipped.map(|(measure, (up, down))| flips * measure * (up - down) * (up / down).ln() / (2.0 * tau));
+    let dissipation: Sum = transport.chain(flipped).collect();
+    let check = step.dissipates(|state| energy(device, axis, state, &rest), -dissipation * start.dt);
+    Ok(check.tolerance(1e-9).scale(cases::capacity(device, step)))
 }
 
-fn energy_balance(sample: Sample) -> Trial {
-    sample.dissipates(|p| 1.0 / (1.0 + p), 1.0)
+fn steady(Taken { scheme: device, step, .. }: Taken<Device>) -> Trial {
+    Ok(cases::keeps_densities(device, step))
 }
 
-fn equilibrium(mut sample: Sample) -> Trial {
-    sample.state = sample.rest.clone();
-    Ok(sample.step()?.is_steady().tolerance(TOLERANCE))
+/// The same step for n+ and then n-.
+fn of_populations(device: &mut Device, step: &Step) -> Step {
+    let axis = axis(device);
+    step.map(|state| populations(axis, state).concat())
 }
 
-fn maximum_principle(mut sample: Sample) -> Trial {
-    let step = sample.step()?.map(|state| sample.populations(state).concat());
-    let bound = maximum(step.before()).max(maximum(&sample.device.poisson.doping));
-    Ok(step.ends_between(|_| 0.0..=bound).tolerance(TOLERANCE))
+fn maximum_principle(Taken { scheme: device, step, .. }: Taken<Device>) -> Trial {
+    let (step, mesh) = (of_populations(device, step), &device.mesh);
+    let contacts = maximum(&step.after()[mesh.cells()..mesh.sites()]);
+    let bound = maximum(step.before()).max(contacts).max(maximum(&device.poisson.doping));
+    Ok(at_sites(step.ends_between(|_| 0.0..=bound).tolerance(TOLERANCE), device))
 }
 
-fn positivity(mut sample: Sample) -> Trial {
-    Ok(sample.step()?.map(|state| sample.populations(state).concat()).stays_positive().tolerance(TOLERANCE))
+fn positivity(Taken { scheme: device, step, .. }: Taken<Device>) -> Trial {
+    Ok(at_sites(of_populations(device, step).stays_positive().tolerance(TOLERANCE), device))
 }
 
-fn density_matrix(mut sample: Sample) -> Trial {
-    let least = |[n0, spin @ ..]: Densities| n0 / 2.0 - dot(spin, spin).sqrt();
-    Ok(sample.step()?.map(|state| sample.densities(state).map(least).collect()).stays_positive())
+fn density_matrix(Taken { scheme: device, step, .. }: Taken<Device>) -> Trial {
+    let least = step.map(|state| at_each_site(state, |n0, spin| n0 / 2.0 - dot(spin, spin).sqrt()));
+    Ok(at_sites(least.stays_positive(), device))
 }
 
-/// The mixing of the fluxes multiplies their terms by up to 3 D / (1 - p^2).
-fn conservation(mut sample: Sample) -> Trial {
-    let step = sample.step()?;
-    Ok(samples::conservation(&sample.device, &step, 0, sample.dt).tolerance(1e-11))
+/// The mixing multiplies the terms of a flux by up to 3 D / (1 - p^2).
+fn conservation(Taken { scheme: device, start, step, .. }: Taken<Device>) -> Trial {
+    let mixing = |material: &Material| 3.0 * material.diffusivity / (1.0 - material.polarisation.powi(2));
+    let mixing = spin(device).materials.iter().map(mixing).fold(1.0, f64::max);
+    Ok(cases::conservation(device, step, 0, start.dt).tolerance(1e-13 * mixing))
 }
 
-fn transverse_total(mut sample: Sample) -> Trial {
-    let (step, mesh) = (sample.step()?.map(|state| sample.transverse(state)), &sample.device.mesh);
-    let [before, after] =
-        [step.before(), step.after()].map(|lengths| Sum::weighted(&mesh.measures, &lengths[..mesh.cells()]));
-    let growth = 1.0 + sample.dt / sample.tau;
-    Ok(Check::at_most("the transverse spin", after * growth, before).tolerance(TOLERANCE).scale(1.0))
+/// The same step for the length of the spin across the axis.
+fn transverse(device: &mut Device, step: &Step) -> Step {
+    let axis = axis(device);
+    let across = |spin: [f64; 3]| [0, 1, 2].map(|i| spin[i] - dot(spin, axis) * axis[i]);
+    step.map(|state| at_each_site(state, |_, spin| dot(across(spin), across(spin)).sqrt()))
 }
 
-fn transverse_largest(mut sample: Sample) -> Trial {
-    let step = sample.step()?.map(|state| sample.transverse(state));
-    let (Material { diffusivity, polarisation: p, .. }, poisson) =
-        (sample.materials[0], &sample.device.poisson);
-    let focusing = diffusivity * maximum(&poisson.doping) / ((1.0 - p * p).sqrt() * poisson.debye_squared);
-    let factor = 1.0 + sample.dt * (sample.tau.recip() - focusing);
-    Ok(Check::at_most("the transverse spin", factor * maximum(step.after()), maximum(step.before()))
+fn transverse_total(Taken { scheme: device, start, step, .. }: Taken<Device>) -> Trial {
+    let (growth, lengths, mesh) = (1.0 + start.dt / spin(device).tau, transverse(device, step), &device.mesh);
+    let [before, after] = [lengths.before(), lengths.after()]
+        .map(|lengths| Sum::weighted(&mesh.measures, &lengths[..mesh.cells()]));
+    Ok(Check::at_most("the transverse spin", after * growth, before)
         .tolerance(TOLERANCE)
-        .scale(1.0))
+        .scale(cases::capacity(device, step)))
+}
+
+fn transverse_largest(Taken { scheme: device, start, step, .. }: Taken<Device>) -> Trial {
+    let (Material { diffusivity, polarisation: p, .. }, tau) = (spin(device).materials[0], spin(device).tau);
+    let (lengths, poisson) = (transverse(device, step), &device.poisson);
+    let focusing = diffusivity * maximum(&poisson.doping) / ((1.0 - p * p).sqrt() * poisson.debye_squared);
+    let factor = 1.0 + start.dt * (tau.recip() - focusing);
+    let check =
+        Check::at_most("the transverse spin", factor * maximum(lengths.after()), maximum(lengths.before()));
+    Ok(check.tolerance(TOLERANCE).scale(cases::capacity(device, step) / device.mesh.measure()))
 }
 
 /// The wave starts along the first vector of a frame, and the magnetisation is the last.
 fn precession(draw: &mut Draw, flux: Flux, [first, second, axis]: [[f64; 3]; 3]) -> Trial {
-    let (mesh, wave, k_squared) = samples::sine_wave(draw.count("cells", 2..=20), 0.3);
+    let (mesh, wave, k_squared) = cases::sine_wave(draw.count("cells", 2..=20), 0.3);
     let (sites, material) = (mesh.sites(), material(draw, axis));
     let (gamma, tau, dt) = (
         draw.real("gamma", -5.0..=5.0),

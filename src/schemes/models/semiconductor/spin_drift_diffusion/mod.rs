@@ -1,15 +1,16 @@
 //! Spinorial drift-diffusion: electrons with a charge density n0 and a spin vector (n1, n2, n3).
 
+mod cases;
 mod claims;
 mod scheme;
 
 use scheme::{Material, Spin};
 
-use super::device::{Blend, Contact, Device, Flux, Layout, gather};
+use super::device::{Blend, Contact, Device, Flux, Layout};
 use crate::schemes::case::{Key, Reader};
 use crate::schemes::fv::Profile;
 use crate::schemes::fv::plane::place;
-use crate::schemes::models::{Model, Scheme, Setup};
+use crate::schemes::models::{Member, Model, Scheme, Setup};
 use crate::trusted::input::InputError;
 
 const SOURCE: &str = "Chainais-Hillairet, Jüngel and Shpartko, A finite-volume scheme for a spinorial matrix \
@@ -19,12 +20,18 @@ const NUMBERS_PER_CELL: f64 = 4000.0;
 
 pub(in crate::schemes::models) fn model() -> Model {
     let schemes = [
-        ("implicit", "fully implicit, with Scharfetter-Gummel fluxes", Flux::Fitted),
-        (
-            "implicit-upwind",
-            "the same with upwind fluxes: a control, which the paper does not run",
-            Flux::Upwind,
-        ),
+        Member {
+            name: "implicit",
+            summary: "fully implicit, with Scharfetter-Gummel fluxes",
+            use_for: "any device and step",
+            method: Flux::Fitted,
+        },
+        Member {
+            name: "implicit-upwind",
+            summary: "the same with upwind fluxes: a control, which the paper does not run",
+            use_for: "comparing fluxes: it moves equilibria",
+            method: Flux::Upwind,
+        },
     ];
     Model {
         name: "spin-drift-diffusion",
@@ -57,16 +64,7 @@ fn read(case: &Reader, flux: Flux) -> Result<Setup, InputError> {
             Blend::Mean,
         )?);
     }
-    let (mesh, sites) = (layout.mesh, doping.len());
-    let at = |cell: usize| gather(&densities, sites, cell);
-    if let Some(cell) = (0..mesh.cells())
-        .find(|&cell| materials[cell].populations(at(cell)).iter().any(|&n| n < -1e-12 * at(cell)[0]))
-    {
-        case.warn(format!(
-            "the initial spin along m exceeds n0/2 at {}, so a population is negative",
-            place(mesh.points[cell])
-        ));
-    }
+    let mesh = layout.mesh;
     let carriers = Box::new(Spin::new(&mesh, materials, gamma, tau));
     Device::new(mesh, debye_squared, doping, carriers, flux).set_up(case, contacts, densities)
 }
@@ -98,13 +96,5 @@ fn materials(case: &Reader, layout: &Layout) -> Result<Vec<Material>, InputError
         let magnetisation = m.map(|component| if length > 0.0 { component / length } else { 0.0 });
         Ok(Material { diffusivity: diffusivities[site], polarisation, magnetisation })
     };
-    let materials: Vec<Material> = (0..layout.mesh.sites()).map(material).collect::<Result<_, _>>()?;
-
-    let mut directions = materials.iter().map(|material| material.magnetisation).filter(|m| *m != [0.0; 3]);
-    if directions.next().is_some_and(|first| directions.any(|m| scheme::dot(m, first) < 1.0 - 1e-12)) {
-        case.warn(
-            "the magnetisation changes direction, so the claims on entropy and positivity do not apply",
-        );
-    }
-    Ok(materials)
+    (0..layout.mesh.sites()).map(material).collect()
 }

@@ -69,9 +69,9 @@ pub(super) fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
 
 pub(super) struct Spin {
     /// At every site.
-    materials: Vec<Material>,
+    pub materials: Vec<Material>,
     gamma: f64,
-    tau: f64,
+    pub tau: f64,
     mixing: Vec<Block>,
     /// The Scharfetter-Gummel or upwind weights of each link.
     weights: Vec<[f64; 2]>,
