@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::subject::{DpcmData, Settings, assignment};
-use super::{Failure, Outcome, numerics, print};
+use super::{Failure, Outcome, certify_case, numerics, print};
 use crate::certify::Subject;
 use crate::report::{Progress, WriteError, file, plot_profiles, write_profiles};
 use crate::search::bvp::Range;
@@ -47,6 +47,16 @@ enum Which {
         #[command(flatten)]
         common: Common,
     },
+    /// The steady state of a `transport` case on an interval, starting from its simulation
+    #[command(after_help = "Example:
+  certiflux certify case examples/cases/transport/diode.toml --set bias=-0.5 --out diode.json")]
+    Case {
+        /// The case file; --set replaces any of its keys
+        #[arg(value_name = "CASE.toml")]
+        file: PathBuf,
+        #[command(flatten)]
+        common: Common,
+    },
     #[command(flatten)]
     Numerics(numerics::Task),
 }
@@ -78,6 +88,10 @@ pub(super) fn run(arguments: &Arguments) -> Outcome {
         Which::Numerics(task) => return numerics::run(task),
         Which::Dpcm { data, common } => {
             (Subject::Dpcm(Box::default()).with(data.values(&common.settings)?)?, data.file(), common)
+        }
+        Which::Case { file, common } => {
+            check_outputs(Some(file), [&common.out, &common.csv, &common.plot])?;
+            (Subject::Bvp(certify_case::read(file, &common.settings)?), Some(file), common)
         }
         Which::Bvp { file, common } => {
             (Subject::Bvp(Problem::read(file)?).with(common.settings.values()?)?, Some(file), common)

@@ -3,6 +3,7 @@
 mod audit;
 mod case;
 mod certify;
+mod certify_case;
 mod check;
 mod completions;
 mod converge;

@@ -116,11 +116,15 @@ pub(super) fn march(
     }
 }
 
-fn figures(simulation: &Simulation) -> String {
-    let mut diagnostics = Table::new(["quantity", "value"]);
-    for (name, value) in simulation.diagnostics() {
-        diagnostics.row([name, if value.is_finite() { rounded(value, 10) } else { "undefined".into() }]);
+fn listed(heading: &str, figures: Vec<(String, f64)>) -> String {
+    let mut table = Table::new([heading, "value"]);
+    for (name, value) in figures {
+        table.row([name, if value.is_finite() { rounded(value, 10) } else { "undefined".into() }]);
     }
+    table.to_string()
+}
+
+fn figures(simulation: &Simulation) -> String {
     let errors = simulation.errors();
     let mut table = Table::new(["error in", "L1", "L2", "max"]).right_aligned(1..);
     for (name, norms) in &errors {
@@ -130,5 +134,8 @@ fn figures(simulation: &Simulation) -> String {
                 .chain([norms.l1, norms.l2, norms.max].map(|norm| format!("{norm:.4e}"))),
         );
     }
-    if errors.is_empty() { diagnostics.to_string() } else { format!("{diagnostics}\n\n{table}") }
+    let (mut tables, reports) = (vec![listed("quantity", simulation.diagnostics())], simulation.reports());
+    tables.extend((!reports.is_empty()).then(|| listed("report", reports)));
+    tables.extend((!errors.is_empty()).then(|| table.to_string()));
+    tables.join("\n\n")
 }

@@ -30,4 +30,5 @@ mod spin_drift_diffusion;
 mod steady;
 mod stiff_models;
 mod tables;
+mod transport;
 mod triangular;

@@ -40,6 +40,11 @@ impl Key {
         Ok(profile)
     }
 
+    /// Whether the value is a list of points or a file, and not a formula.
+    pub fn is_tabulated(&self) -> bool {
+        self.is_list() || self.is_table() || self.text().is_ok_and(is_data_file)
+    }
+
     /// At least two numbers: a list, or a column of a CSV file.
     pub(super) fn column(&self) -> Result<Vec<f64>, InputError> {
         let values = match self.spreadsheet()? {

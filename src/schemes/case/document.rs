@@ -133,6 +133,11 @@ impl Node {
             (Some(only), None) => only,
             _ if match_name(key, ["model", "scheme"]).is_some() => return key.into(),
             _ if key == "units" => return key.into(),
+            _ if ["species", "potential", "report", "sweep"].contains(&key)
+                && self.child("model").is_some_and(|model| model.text.as_str() == "transport") =>
+            {
+                return key.into();
+            }
             _ if match_name(key, STEP_KEYS).is_some() => "time",
             _ => "parameters",
         };

@@ -12,12 +12,13 @@ mod units;
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub(crate) use boundary::Conditions;
 pub(crate) use key::Key;
 pub(crate) use reader::Reader;
 
-use crate::schemes::fv::ScalarFunction;
+use crate::schemes::fv::{Closure, Local, ScalarFunction};
 use crate::trusted::input::{InputError, Source};
 
 /// The description of a simulation: a case file, or the same keys set from code, or both.
@@ -31,6 +32,7 @@ pub struct Case {
     settings: Vec<(String, String)>,
     /// Functions written in Rust, each under the name that stands for it in a setting.
     compiled: Vec<(String, ScalarFunction)>,
+    closures: Vec<(String, Closure)>,
 }
 
 impl Case {
@@ -53,6 +55,7 @@ impl Case {
             folder: PathBuf::new(),
             settings: Vec::new(),
             compiled: Vec::new(),
+            closures: Vec::new(),
         }
     }
 
@@ -105,6 +108,35 @@ impl Case {
         self.set(key, format!("{name:?}"))
     }
 
+    /// Sets a coefficient, a boundary datum or an initial field of the `transport` model to a Rust function of the
+    /// position, the time and the fields. Its derivatives are taken by differences.
+    ///
+    /// ```
+    /// use certiflux::simulation::{Case, Simulation};
+    ///
+    /// // With the diffusivity exp(c), exp(c) is linear in x.
+    /// let case = Case::new("transport", "scharfetter-gummel")
+    ///     .set("mesh", "{ domain = [0, 1], cells = 200 }")
+    ///     .set_coefficient("species.c.diffusivity", |at| at.field("c").exp())
+    ///     .set("boundary", "{ left = 0, right = 1 }")
+    ///     .set("time.steady", true)
+    ///     .set("report.middle", "exp(c(0.5))");
+    /// let mut simulation = Simulation::new(&case)?;
+    /// simulation.run()?;
+    /// assert!((simulation.report("middle").unwrap() - 1.859141).abs() < 1e-4);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn set_coefficient(
+        mut self,
+        key: &str,
+        value: impl Fn(&Local) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        let name = format!("rust_coefficient_{}", self.closures.len());
+        self.closures.push((name.clone(), Closure(Arc::new(value))));
+        self.set(key, format!("{name:?}"))
+    }
+
     /// The case on so many cells. In two dimensions they are those along x, and those along y keep in proportion.
     pub(crate) fn with_cells(&self, cells: usize) -> Result<Self, InputError> {
         let key = Reader::new(self)?.key("mesh.cells");
@@ -117,6 +149,24 @@ impl Case {
                 .clone()
                 .set("mesh.cells", format!("[{cells}, {}]", (cells as f64 * across / along).round())),
             _ => self.clone().set("mesh.cells", cells),
+        })
+    }
+
+    /// A `transport` case on an interval, made to end at its steady state and to do no more.
+    pub(crate) fn to_steady_state(&self) -> Result<Self, InputError> {
+        let reader = Reader::new(self)?;
+        if !reader.key("model").text()?.eq_ignore_ascii_case("transport") {
+            return Err(reader.key("model").error("only a case of the model `transport` can be proved"));
+        }
+        if reader.is_plane() {
+            return Err(reader.key("mesh").error("only a case on an interval can be proved"));
+        }
+        let given = ["sweep", "output", "exact"].into_iter().filter(|section| reader.key(section).is_given());
+        let case = given.fold(self.clone(), |case, section| case.set(section, ""));
+        Ok(if reader.seeks_steady_state()? {
+            case.set("time.end", "")
+        } else {
+            case.set("time", "{ steady = true }")
         })
     }
 

@@ -6,7 +6,8 @@ use std::rc::Rc;
 
 use super::document::{Document, SECTIONS};
 use super::{Case, Key};
-use crate::schemes::fv::{Line, Profile, ScalarFunction};
+use crate::schemes::fv::{Closure, Line, Profile, ScalarFunction};
+use crate::trusted::expr::Definitions;
 use crate::trusted::input::InputError;
 
 /// The most cells of an interval.
@@ -19,13 +20,13 @@ const NUMBER_LIMIT: f64 = 5e8;
 pub(crate) struct Reader {
     root: Key,
     pub(super) spacing: Cell<Option<f64>>,
-    compiled: Vec<(String, ScalarFunction)>,
+    case: Case,
 }
 
 impl Reader {
     pub fn new(case: &Case) -> Result<Self, InputError> {
         let root = Key::root(Rc::new(Document::new(case)?));
-        let reader = Self { root, spacing: Cell::new(None), compiled: case.compiled.clone() };
+        let reader = Self { root, spacing: Cell::new(None), case: case.clone() };
         for section in SECTIONS {
             if let Some(key) = reader.key(section).given().filter(|key| !key.is_table()) {
                 return Err(key.expected(&format!("a section that starts with the line [{section}]")));
@@ -68,7 +69,23 @@ impl Reader {
     /// The Rust function that a key was set to, if it was.
     pub fn compiled(&self, key: &Key) -> Option<ScalarFunction> {
         let text = key.text().ok()?;
-        self.compiled.iter().find(|(name, _)| name == text).map(|(_, function)| function.clone())
+        self.case.compiled.iter().find(|(name, _)| name == text).map(|(_, function)| function.clone())
+    }
+
+    /// The same for a coefficient.
+    pub fn closure(&self, key: &Key) -> Option<Closure> {
+        let text = key.text().ok()?;
+        self.case.closures.iter().find(|(name, _)| name == text).map(|(_, closure)| closure.clone())
+    }
+
+    /// The case that is being read.
+    pub fn case(&self) -> &Case {
+        &self.case
+    }
+
+    /// The parameters that formulas may use.
+    pub fn definitions(&self) -> Definitions {
+        self.document().definitions.borrow().clone()
     }
 
     /// Tells the user that the case is outside the hypotheses of the scheme's claims.

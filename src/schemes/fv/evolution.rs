@@ -72,6 +72,16 @@ pub(crate) trait Evolution: Any + Send {
         Ok(())
     }
 
+    /// The numbers that the case asks for in `[report]`.
+    fn report(&self, _state: &[f64], _time: f64) -> Vec<(String, f64)> {
+        Vec::new()
+    }
+
+    /// What the coefficients that are written in Rust give at a state. A checkpoint knows them by this.
+    fn closure_values(&self, _state: &[f64], _time: f64) -> Vec<f64> {
+        Vec::new()
+    }
+
     /// Doubts about the accuracy of the last state, and of the curves.
     fn warnings(&self, _state: &[f64], _is_steady: bool) -> Vec<String> {
         Vec::new()

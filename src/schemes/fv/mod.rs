@@ -3,6 +3,7 @@
 pub(crate) mod banded;
 pub(crate) mod bernoulli;
 pub(crate) mod bordered;
+mod closure;
 mod ends;
 mod evolution;
 pub(crate) mod failure;
@@ -26,6 +27,8 @@ pub(crate) mod sparse;
 pub(crate) mod tridiagonal;
 pub(crate) mod two_point;
 
+pub(crate) use closure::Closure;
+pub use closure::Local;
 pub(crate) use ends::{End, Ends};
 pub(crate) use evolution::{Curve, Diagnostics, Evolution};
 pub(crate) use failure::{Failure, brief};

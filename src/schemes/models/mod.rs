@@ -22,6 +22,7 @@ mod reacting_gas;
 mod relaxation;
 mod scalar;
 mod semiconductor;
+pub(crate) mod transport;
 
 use std::sync::LazyLock;
 
@@ -40,6 +41,7 @@ pub fn catalogue() -> &'static [Model] {
             euler_boltzmann::model(),
             reacting_gas::model(),
             dpcm::model(),
+            transport::model(),
             kinetic::radiative_transfer::model(),
             kinetic::kinetic_semiconductor::model(),
             scalar::balance_law::model(),

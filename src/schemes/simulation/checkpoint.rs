@@ -44,7 +44,7 @@ impl Simulation {
             fingerprint: self.identity.fingerprint,
             clock: memory.clock,
             lengths: lists.map(Vec::len),
-            functions: Some(self.identity.hash_functions(&memory.state)),
+            functions: Some(self.hash_functions(&memory.state, self.time())),
             snapshots: self.snapshots.states.len(),
         };
         file::write_with(path.as_ref(), |out| {
@@ -107,9 +107,10 @@ impl Simulation {
         {
             return Err(damaged());
         }
-        if functions.is_some_and(|hash| hash != simulation.identity.hash_functions(&numbers[..state])) {
+        if functions.is_some_and(|hash| hash != simulation.hash_functions(&numbers[..state], clock.time)) {
             return Err(refuse("was made with another Rust function, or another derivative of it"));
         }
+        let memory = &mut simulation.march.memory;
         memory.clock = clock;
         memory.state.copy_from_slice(&numbers[..state]);
         memory.rate = numbers[state..state + rate].to_vec();
@@ -117,6 +118,17 @@ impl Simulation {
         memory.history.values = history.to_vec();
         simulation.snapshots.states = states.chunks(state).map(Vec::from).collect();
         Ok(simulation)
+    }
+
+    /// A hash of what the Rust functions of the case do, for a run that has reached `state`.
+    fn hash_functions(&self, state: &[f64], time: f64) -> u64 {
+        let mut hash = Hash(self.identity.hash_functions(state));
+        self.march
+            .scheme
+            .closure_values(state, time)
+            .iter()
+            .for_each(|value| _ = hash.add(&value.to_le_bytes()));
+        hash.0
     }
 }
 

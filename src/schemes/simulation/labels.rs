@@ -40,7 +40,9 @@ const WORDS: &[(&str, &[&str], &str)] = &[
     ("deviation", &[], "distance from equilibrium"),
 ];
 /// The words for a name that starts so, which go before the rest of it.
-const PREFIXES: [(&str, &str); 5] = [
+const PREFIXES: [(&str, &str); 7] = [
+    ("source_", "source of"),
+    ("balance_", "net gain of"),
     ("flux_", "flux out through"),
     ("current_", "current at"),
     ("minimum_", "least value of"),

@@ -32,7 +32,7 @@ use crate::schemes::case::Reader;
 pub use crate::schemes::fv::march::History;
 use crate::schemes::fv::march::March;
 use crate::schemes::fv::{Curve, brief};
-pub use crate::schemes::fv::{failure::Failure, solution::Solution};
+pub use crate::schemes::fv::{Local, failure::Failure, solution::Solution};
 use crate::schemes::models::{self, Model, Scheme, Setup};
 use crate::schemes::property::Record;
 use crate::trusted::input::InputError;
@@ -66,7 +66,8 @@ impl Simulation {
             Err(_) => &model.schemes()[key.position_in(&names)?],
         };
 
-        let Setup { scheme: mut evolution, state } = (scheme.build)(&reader)?;
+        let advise = |error| models::transport::advertise(model.name(), error);
+        let Setup { scheme: mut evolution, state } = (scheme.build)(&reader).map_err(advise)?;
         let start = evolution.solution(&state);
         if let Some((name, point)) = start.first_not_finite() {
             let place = start.position(point).unwrap_or_default();
@@ -77,7 +78,7 @@ impl Simulation {
         let schedule = reader.schedule(evolution.as_mut(), &state)?;
         let exact = norms::Exact::read(&reader, &start, schedule.end)?;
         let snapshots = snapshots::Snapshots::read(&reader, &schedule, &state)?;
-        let (mut warnings, files) = reader.finish()?;
+        let (mut warnings, files) = reader.finish().map_err(advise)?;
         let identity = checkpoint::Identity::new(case, &files, &state)?;
         let mut march = March::new(evolution, state, schedule);
         warnings.extend(audit::unmet_hypotheses(scheme, &mut march));
@@ -145,6 +146,16 @@ impl Simulation {
         self.diagnostics().into_iter().find(|(known, _)| known == name).map(|(_, value)| value)
     }
 
+    /// The numbers that a `transport` case asks for in `[report]`, at the time reached.
+    pub fn reports(&self) -> Vec<(String, f64)> {
+        self.march.scheme.report(&self.march.memory.state, self.time())
+    }
+
+    /// One of the [`reports`](Self::reports).
+    pub fn report(&self, name: &str) -> Option<f64> {
+        self.reports().into_iter().find(|(known, _)| known == name).map(|(_, value)| value)
+    }
+
     /// The diagnostics against time.
     pub fn history(&self) -> &History {
         &self.march.memory.history
@@ -186,6 +197,12 @@ impl Simulation {
             .chain(missed)
             .chain(self.march.warnings())
             .collect()
+    }
+
+    /// The text of a problem file for the steady equations of this `transport` case, with the state as its guess.
+    pub(crate) fn steady_problem(&mut self, case: &Case) -> Result<String, InputError> {
+        let (time, March { scheme, memory, .. }) = (self.time(), &mut self.march);
+        models::transport::steady_problem(&Reader::new(case)?, scheme.as_mut(), &memory.state, time)
     }
 
     /// The part of the run that is done, if its end is known.

@@ -18,7 +18,7 @@ pub struct Norms {
 }
 
 impl Norms {
-    fn between(values: &[f64], reference: &[f64], weights: &[f64]) -> Self {
+    pub(crate) fn between(values: &[f64], reference: &[f64], weights: &[f64]) -> Self {
         let errors = || values.iter().zip(reference).map(|(value, reference)| (value - reference).abs());
         let integral =
             |power| errors().zip(weights).map(|(error, weight)| weight * error.powi(power)).sum::<f64>();

@@ -141,6 +141,7 @@ impl Simulation {
             "time": self.time(),
             "steps": self.steps(),
             "diagnostics": self.diagnostics().into_iter().map(|(name, value)| (name, json!(value))).collect::<Map<_, _>>(),
+            "report": self.reports().into_iter().map(|(name, value)| (name, json!(value))).collect::<Map<_, _>>(),
             "errors": self.errors().into_iter().map(|(name, norms)| (name, json!(norms))).collect::<Map<_, _>>(),
             "warnings": self.warnings(),
             "failure": failure,

@@ -1,9 +1,14 @@
 //! Meshes for two-point fluxes, in one or two dimensions, and the linear systems on them.
 
+mod block_chain;
+mod block_system;
+mod blocks;
 mod system;
 
 use std::sync::Arc;
 
+pub(crate) use block_system::BlockSystem;
+pub(crate) use blocks::Blocks;
 pub(crate) use system::{LinkSystem, Symmetry};
 
 use super::functional::spread;
@@ -161,6 +166,14 @@ impl TwoPointMesh {
         let cells = self.cells();
         self.links.sort_by_key(|link| link.ends[1] >= cells);
         self.inner_links = self.links.partition_point(|link| link.ends[1] < cells);
+        self
+    }
+
+    /// Makes the contact sites cells of no measure, for conditions that leave their values unknown.
+    pub fn with_unknown_contacts(mut self) -> Self {
+        self.measures.resize(self.sites(), 0.0);
+        self.contacts.clear();
+        self.inner_links = self.links.len();
         self
     }
 
