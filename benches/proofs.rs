@@ -9,6 +9,9 @@ use std::time::Instant;
 /// Set in the child, which then acts as the program and reports its peak memory.
 const CHILD: &str = "CERTIFLUX_BENCH_CHILD";
 
+/// The problems of the tests, from the folder of problems. Each is run too.
+const CASES: &str = "../../tests/proving/data/";
+
 /// `@` stands for the folder of problems. Each command runs in one new folder, so a check follows its proof.
 const COMMANDS: [&str; 20] = [
     "certify dpcm --out c.json",
@@ -42,9 +45,17 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
     }
     let word = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
     let (folder, problems) = (tempfile::tempdir()?, concat!(env!("CARGO_MANIFEST_DIR"), "/proofs/problems/"));
+    let mut commands = Vec::from(COMMANDS.map(str::to_owned));
+    for kind in ["forms", "ends", "stiff"] {
+        let files = std::fs::read_dir(format!("{problems}{CASES}{kind}"))?.collect::<Result<Vec<_>, _>>()?;
+        let mut files: Vec<_> = files.iter().map(|file| file.file_name().display().to_string()).collect();
+        files.sort();
+        let files = files.iter().filter(|file| file.ends_with(".toml"));
+        commands.extend(files.map(|file| format!("certify bvp @{CASES}{kind}/{file}")));
+    }
     println!("{:>9} {:>6} {:>6}  command", "seconds", "MB", "status");
-    for command in COMMANDS
-        .into_iter()
+    for command in commands
+        .iter()
         .filter(|command| command.contains(&word) && command.starts_with("long") == (word == "long"))
     {
         let command = command.trim_start_matches("long ");
@@ -64,7 +75,7 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         let kilobytes = report.split_whitespace().nth_back(1).and_then(|number| number.parse::<f64>().ok());
         let (megabytes, status) =
             (kilobytes.unwrap_or(f64::NAN) / 1024.0, output.status.code().unwrap_or(-1));
-        println!("{fastest:9.3} {megabytes:6.0} {status:6}  {}", command.replace('@', ""));
+        println!("{fastest:9.3} {megabytes:6.0} {status:6}  {}", command.replace('@', "").replace(CASES, ""));
     }
     Ok(ExitCode::SUCCESS)
 }

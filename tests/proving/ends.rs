@@ -76,8 +76,14 @@ fn a_value_at_the_centre_may_be_zero_by_chance() {
 }
 
 #[test]
-fn coefficients_that_grow_and_decay_like_a_power_hold_their_references() {
-    assert_references("ends", &["harmonic-well", "thomas-fermi"]);
+fn a_coefficient_may_grow() {
+    assert_references("ends", &["harmonic-well"]);
+}
+
+#[test]
+fn a_high_power_at_infinity_is_refused_for_that_reason() {
+    let refusal = certify(&case("ends/thomas-fermi"), &Options::default()).unwrap_err();
+    assert!(refusal.reason().contains("decays only like a power"), "{refusal}");
 }
 
 #[test]

@@ -91,13 +91,15 @@ fn a_domain_of_negative_length() {
 
 #[test]
 fn a_value_outside_a_domain_of_unknown_length() {
-    for report in ["u'(L - 5)", "0*u(100)", "u(2.5)"] {
+    for (report, cause) in
+        [("u'(L - 5)", "the report `r`"), ("0*u(100)", "may be undefined"), ("u(2.5)", "the report `r`")]
+    {
         let rest = format!("unknowns = {{ L = 2.1 }}\nreport = {{ r = {report:?} }}");
-        assert_refused(
-            &stated("[1, 'L']", &["u' = 2*x"], &["u(1) = 1", "u(L) = 4"], &rest),
-            "the report `r`",
-        );
+        assert_refused(&stated("[1, 'L']", &["u' = 2*x"], &["u(1) = 1", "u(L) = 4"], &rest), cause);
     }
+    let text = stated("[1, 'L']", &["u' = 2*x"], &["u(1) = 1", "u(L) = 4"], "unknowns = { L = 2.1 }");
+    let proof = certify(&Problem::parse(&text).unwrap(), &Options::default()).unwrap();
+    assert!(proof.enclosure("0*u(1.5)").is_ok() && proof.enclosure("0*u(100)").is_err());
 }
 
 #[test]

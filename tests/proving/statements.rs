@@ -136,6 +136,11 @@ fn typed_back(theorem: &str, start: &str) -> Problem {
     for (name, value) in rest.iter().filter_map(|line| line.strip_prefix("with ")?.split_once(" = ")) {
         tables += &format!("{name:?} = {value:?}\n");
     }
+    if let Some((report, _)) =
+        theorem.lines().find_map(|line| line.strip_prefix("    value = ")?.split_once("  in ["))
+    {
+        tables += &format!("[report]\nvalue = {:?}\n", report.trim());
+    }
     // The conditions follow the equations, and only one place to part them may make sense.
     let mut readings = (1..formulas.len()).filter_map(|count| {
         Problem::parse(&stated(&format!("{ends:?}"), &formulas[..count], &formulas[count..], &tables)).ok()

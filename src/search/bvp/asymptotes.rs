@@ -97,6 +97,10 @@ pub(super) fn with_tails(mut solution: Solution, options: &Options) -> Result<So
     let judged = layouts.into_iter().map(|layout| (faults(&solution, &layout), layout));
     match judged.min_by_key(|(faults, _)| faults.as_ref().map_or(usize::MAX, |&missing| missing)) {
         Some((Ok(_), layout)) => rezoned(&solution, layout),
+        _ if (0..2).any(|side| zone(&solution, side).1 && is_a_high_power(&solution, &mut names, side)) => Err(NotProved::new(
+            "an approximate solution was found, but it decays only like a power, and is lost in rounding before that power is read",
+        )
+        .with_advice("divide the power out of the unknown function")),
         Some((Err(reason), _)) => Err(NotProved::new(reason)
             .within("an approximate solution was found, but not its behaviour at the ends")),
         None => Err(unsettled()),
@@ -207,17 +211,21 @@ fn measure(solution: &Solution, names: &mut Names, side: usize) -> Vec<Asymptote
             };
         }
     }
-    let usual = orders(solution, names, &bases, side, reading_depths(solution, side));
-    if !is_infinite || usual.iter().all(|own| own.order.is_finite()) {
-        return usual;
-    }
-    // A high power is lost in the error early, like an exponential. It shows a steady order just before.
+    orders(solution, names, &bases, side, reading_depths(solution, side))
+}
+
+/// Whether what was read as faster than any power is a high power. That shows about one order just before it is lost in the error.
+fn is_a_high_power(solution: &Solution, names: &mut Names, side: usize) -> bool {
+    let asymptotes = measure(solution, names, side);
+    let bases: Vec<_> = asymptotes.iter().map(|own| own.base).collect();
     let is_seen = |depth: &f64| !deviations(solution, names, &bases, side, *depth).contains(&0.0);
     let last = (8..48).map(|half| f64::from(half) / 2.0).take_while(is_seen).last();
-    last.filter(|&last| last < reading_depths(solution, side)[1])
-        .map(|last| orders(solution, names, &bases, side, [last - 1.0, last, last - 2.0]))
-        .filter(|early| early.iter().all(|own| own.is_steady && own.order.is_finite()))
-        .unwrap_or(usual)
+    let is_level = |last: f64| {
+        let [near, far] =
+            [last - 1.0, last].map(|at| orders(solution, names, &bases, side, [at - 1.0, at, at - 2.0]));
+        near.iter().zip(&far).all(|(near, far)| (far.order - near.order).abs() < 0.1 * near.order)
+    };
+    asymptotes.iter().any(|own| own.order.is_infinite()) && last.is_some_and(is_level)
 }
 
 /// The orders of the fields less their `bases`, as they are read at three depths.

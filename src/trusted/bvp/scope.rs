@@ -101,7 +101,18 @@ impl Names {
         }
         let cause = "a constant in this formula is undefined: a divisor is zero, or a root, logarithm, power or \
                      tangent is outside its domain";
-        Err(formula.text().error(cause))
+        // A parameter that is undefined by itself is the place to show.
+        let statement = Arc::clone(&self.statement);
+        let used = statement.names_in([formula], &[]);
+        let culprit =
+            statement.parameters.iter().filter(|(name, _)| used.contains(name.as_str())).filter_map(
+                |(_, own)| {
+                    let id = lower(self, own.text(), own.syntax()).ok()?;
+                    (self.graph.is_constant(id) && !self.graph.is_defined_everywhere(id))
+                        .then_some((id.register(), own))
+                },
+            );
+        Err(culprit.min_by_key(|(place, _)| *place).map_or(formula, |(_, own)| own).text().error(cause))
     }
 
     /// The end at infinity that `syntax` names: `-inf` (0), or `inf` (1).

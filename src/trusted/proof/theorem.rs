@@ -1,5 +1,6 @@
 //! What has been proved: at one point of the parameters, or over a range of one of them.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -39,6 +40,7 @@ impl Theorem {
         }
         let mut theorem = Self { segments, stated: None, topic: Topic::Bvp, claims: Claims::default() };
         theorem.check_parameters()?;
+        theorem.check_dropped()?;
         theorem.claims = Claims::of(&theorem)?;
         Ok(theorem)
     }
@@ -66,6 +68,35 @@ impl Theorem {
             }
         }
         Ok(())
+    }
+
+    /// Fails unless each point value and integral that a factor 0 has taken out of the statement's formulas is defined.
+    fn check_dropped(&self) -> Result<(), NotProved> {
+        let (reduction, mut names) = (self.problem().reduction(), self.system().names.clone());
+        let roots =
+            reduction.conditions.iter().map(|own| own.1).chain(reduction.quantities.iter().map(|own| own.1));
+        let kept: HashSet<_> = roots.flat_map(|root| names.symbols_in(root)).collect();
+        let is_used = |symbol: &Symbol| match *symbol {
+            Symbol::Value(value) if reduction.bounded.contains(&names.values[value]) => true,
+            Symbol::Integral(own)
+                if names.fields.iter().any(|field| field.slope == names.integrands[own]) =>
+            {
+                true
+            }
+            _ => kept.contains(symbol),
+        };
+        let dropped: Vec<_> =
+            values_and_integrals(&reduction.names).filter(|symbol| !is_used(symbol)).collect();
+        let dropped: Vec<_> = dropped.into_iter().map(|symbol| names.node(symbol)).collect();
+        if dropped.is_empty()
+            || self.enclose_all(&names, &dropped).iter().all(|(value, _)| value.is_defined())
+        {
+            return Ok(());
+        }
+        Err(NotProved::new(
+            "a value at a point or an integral may be undefined, though it does not count in its formula",
+        )
+        .with_advice("take it out"))
     }
 
     /// The same with its errors stated from `drafts`, which have only the fields with names. They are bounded tightly enough
@@ -267,6 +298,11 @@ impl Theorem {
     }
 }
 
+/// The point values and integrals that have been read.
+fn values_and_integrals(names: &Names) -> impl Iterator<Item = Symbol> + use<> {
+    (0..names.values.len()).map(Symbol::Value).chain((0..names.integrands.len()).map(Symbol::Integral))
+}
+
 pub(crate) struct Encloser<'a> {
     theorem: &'a Theorem,
     evaluators: Vec<Evaluator<'a>>,
@@ -288,10 +324,18 @@ impl Encloser<'_> {
         let named = self.theorem.problem().reduction().quantities.iter().find(|(name, _)| name == formula);
         let (mut parts, mut cause) = (Vec::new(), None);
         for evaluator in &mut self.evaluators {
+            let earlier: HashSet<_> = values_and_integrals(&evaluator.names).collect();
             let id = match named {
                 Some(&(_, id)) => id,
                 None => evaluator.names.read_real_number(&Formula::standalone("formula", formula)?)?,
             };
+            // A factor 0 may have taken a value out of the formula, and it must be defined all the same.
+            let new: Vec<_> =
+                values_and_integrals(&evaluator.names).filter(|own| !earlier.contains(own)).collect();
+            for symbol in new {
+                let value = evaluator.names.node(symbol);
+                parts.extend(part(evaluator, value).filter(|value| !value.is_defined()));
+            }
             parts.extend(part(evaluator, id));
             cause = cause.or(evaluator.fault.take());
         }
