@@ -57,8 +57,7 @@ fn of_v(cases: &Cases, method: Method) -> Vec<Claim> {
     let limit = if method == Method::LaxFriedrichs { COURANT } else { HALF_COURANT };
     let monotone: &[_] =
         if method == Method::Aligned { &[limit, SEALED, IN_BOUNDS] } else { &[limit, IN_BOUNDS] };
-    let entropy =
-        "Kruzhkov's inequalities hold for v in each cell, with what u does to a constant as their supply";
+    let entropy = "Kruzhkov's inequalities hold for v in each cell, at levels within its bounds, with what u does to a constant as their supply";
     let order = "two solutions v with one u keep their order, and their L1 distance grows only by what crosses the ends";
     let proof = "triangular.md#the-second-equation";
     vec![
