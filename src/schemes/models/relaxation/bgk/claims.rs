@@ -17,7 +17,7 @@ pub(in crate::schemes::models::relaxation) fn of(method: Method, two: bool) -> V
     let cases = Cases::new(move |draw| cases::any(draw, method, two));
     let mut claims = monotone_claims(&cases, method, two);
     let uniform = cases.each_step(WellBalanced, "the state is kept", &[Bgk::UNIFORM], monotone::steady);
-    let spreads = "for a linear f, long waves spread at their true rate, to second order in dx";
+    let spreads = "for linear equilibria, long waves spread at their true rate, to second order in dx";
     claims.extend([
         uniform.proved_in("bgk.md#steady-states"),
         cases.each_step(Conservation, MASS, &[], monotone::mass).proved_in("bgk.md#conservation"),
