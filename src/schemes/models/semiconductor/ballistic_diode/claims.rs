@@ -24,7 +24,8 @@ pub(super) fn of(junction: Option<Junction>) -> Vec<Claim> {
     let cases = Cases::new(move |draw| cases::any(draw, junction));
     let (is_robin, convex) =
         (matches!(junction, Some(Junction::Robin(_))), &[Hypothesis::HALF_COURANT, NON_NEGATIVE]);
-    let entropy = "the relative entropy to any other density in the same field does not grow";
+    let entropy =
+        "the relative entropy to any other density with the same field and contact values does not grow";
     let mut claims = vec![
         cases
             .each_step(Entropy, entropy, convex, density_entropy)
