@@ -1,1 +1,0 @@
-//! Soundness where it matters.
