@@ -12,7 +12,7 @@ fn stored(name: &str) -> Value {
         .unwrap()
 }
 
-/// The stored files were written by the first release, so this also shows that its format still opens.
+/// Most of the stored files were written by the first release, so this also shows that its format still opens.
 #[test]
 fn every_advertised_theorem_is_verified() {
     let listed = fs::read_to_string(path("proofs/theorems.md")).unwrap();
