@@ -133,11 +133,12 @@ fn squares<'a>(
     reaction: f64,
     flow: &'a Flow,
 ) -> impl Iterator<Item = ([usize; 4], Square)> {
+    let looped = [0, 1].map(|axis| lattice.periodic[axis] && lattice.cells[axis] == 1);
     lattice.squares().zip(&flow.velocities).map(move |(corners, &velocity)| {
         let stream = corners.map(|point| flow.stream.as_ref().map_or(0.0, |stream| stream[point]));
         (
             corners.map(|point| lattice.node(point)),
-            Square { side: lattice.spacing, eps, reaction, velocity, stream },
+            Square { side: lattice.spacing, eps, reaction, velocity, stream, looped },
         )
     })
 }

@@ -28,11 +28,13 @@ pub(super) struct Square {
     pub velocity: [f64; 2],
     /// At the corners. Only Arakawa's scheme reads it.
     pub stream: [f64; 4],
+    /// Whether each axis is periodic with one cell, so that a side along it joins a node to itself.
+    pub looped: [bool; 2],
 }
 
 impl Stencil {
     pub fn element(self, square: &Square) -> Element {
-        let Square { side, eps, mut reaction, velocity, stream } = *square;
+        let Square { side, eps, mut reaction, velocity, stream, .. } = *square;
         let peclet = velocity.map(|v| v * side / eps);
         let mut element = match self {
             Self::Bessel | Self::FullBessel => diagonal_fluxes(square, self == Self::FullBessel),
@@ -92,6 +94,10 @@ impl Square {
 fn axis_fluxes(square: &Square, weights: [[f64; 2]; 2]) -> Element {
     let mut element = Element::default();
     for (from, to, axis) in [(0, 1, 0), (3, 2, 0), (0, 3, 1), (1, 2, 1)] {
+        // Such a flux cancels, and its rounding could swamp far smaller weights along the other axis.
+        if square.looped[axis] {
+            continue;
+        }
         let [a, b] = weights[axis].map(|weight| weight * square.eps / (2.0 * square.side * square.side));
         element[from][from] -= a;
         element[from][to] += b;
@@ -129,7 +135,14 @@ mod tests {
     /// The values come from an independent floating-point computation.
     #[test]
     fn a_unit_value_drives_three_of_its_neighbours_negative() {
-        let square = Square { side: 0.1, eps: 0.05, reaction: 0.0, velocity: [1.0, 0.0], stream: [0.0; 4] };
+        let square = Square {
+            side: 0.1,
+            eps: 0.05,
+            reaction: 0.0,
+            velocity: [1.0, 0.0],
+            stream: [0.0; 4],
+            looped: [false; 2],
+        };
         for (stencil, known) in [
             (Stencil::Bessel, [1.697561, -0.895122, 4.197561, -1.604878, -11.790243, 3.395122]),
             (Stencil::FullBessel, [1.391374, -0.895122, 4.503747, -0.992505, -11.790243, 2.782749]),
