@@ -1,7 +1,5 @@
 //! Whatever is verified around a spoilt centre, with spoilt hints, holds the true solution.
 
-use rug::Rational;
-
 use super::exact::{Exact, decimal};
 use super::rough::Rough;
 use super::{Dice, problem, verify};
@@ -16,8 +14,7 @@ use crate::trusted::proof::{Draft, Segment, Theorem};
 const TRIALS: usize = 48;
 
 fn shift(coefficient: &mut Decimal, by: f64) {
-    *coefficient =
-        Decimal::exactly(&Rational::from(coefficient.to_rational() + decimal(by).to_rational())).unwrap();
+    *coefficient = Decimal::exactly(&(coefficient.to_rational() + decimal(by).to_rational())).unwrap();
 }
 
 /// The draft of `segment` with a fault of a relative `size`: in one coefficient, in a scalar, in the level of one field on
