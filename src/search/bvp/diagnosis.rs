@@ -247,6 +247,10 @@ pub(super) fn explain_stall(model: &FloatModel, Stall { cause, iterate }: &Stall
         Cause::Diverged if is_nearly_singular(model, iterate) => {
             return singularity_or(model, iterate, singular());
         }
+        Cause::Diverged if model.is_linear() => NotProved::new(
+            "the problem is linear, and either at a resonance, where no solution is isolated, or it oscillates too many times",
+        )
+        .with_advice("move the parameters, or shorten the domain"),
         Cause::Unresolved(position) => {
             return unresolved(model, iterate, position).within("no approximate solution was found");
         }
