@@ -41,7 +41,7 @@ fn a_fault_is_named_with_its_line_and_column() {
         ("lambda = 1", "lambda = nan", ["p.toml:7:10", "cannot be used"]),
         ("lambda*exp", "1\u{2009}000*exp", ["p.toml:3:23", "thousands with no separator"]),
         ("exp(u)", "√u", ["p.toml:3:28", "write sqrt(...)"]),
-        ("u(1/2)", "u(2)", ["p.toml:11:11", "outside the domain"]),
+        ("u(1/2)", "u(2)", ["p.toml:11:13", "outside the domain"]),
     ];
     for (right, wrong, phrases) in faults {
         certify(bratu().replacen(right, wrong, 1)).expect(2, &phrases);

@@ -118,6 +118,12 @@ fn assert_tube_holds_points(range: [&str; 2], points: u32) -> Branch {
     branch
 }
 
+/// Here the ball of uniqueness is narrower than a tube of the default digits.
+#[test]
+fn a_tube_is_thinned_where_it_is_too_wide_to_be_joined() {
+    run(&["certify", "dpcm", "--over", "va=0.38..0.406"]).expect(0, &["on one continuous branch"]);
+}
+
 #[test]
 fn a_short_piece_of_the_corrosion_branch_is_proved() {
     assert_tube_holds_points(["0", "0.01"], 3);

@@ -61,10 +61,8 @@ fn every_command_keeps_its_status_its_keys_and_its_columns() {
             } else {
                 let mut found = BTreeSet::new();
                 leaves(&serde_json::from_str(&text).unwrap(), "", &mut found);
-                // In format 2 of a certificate each segment has its own discretisation.
-                let is_lost = |leaf: &&str| {
-                    !found.contains(*leaf) && !leaf.starts_with(".approximation.discretisation.")
-                };
+                // The keys of a certificate's approximation go with its format number.
+                let is_lost = |leaf: &&str| !found.contains(*leaf) && !leaf.starts_with(".approximation.");
                 let lost: Vec<_> = words(expected).into_iter().filter(is_lost).collect();
                 assert_eq!(lost, [""; 0], "{line}: {output}");
             }

@@ -29,6 +29,8 @@ const DEFAULT_DIGITS: u32 = 10;
 const SHORTEST_SEGMENT: f64 = 1e-4;
 /// The most times that the pieces of one segment are halved.
 const MOST_HALVINGS: usize = 12;
+/// The digits that are added when a tube is too wide to be joined, and the most of them in all.
+const JOINING_DIGITS: [u32; 2] = [3, 12];
 
 /// A range of a parameter between two decimals.
 #[derive(Clone, Debug)]
@@ -138,10 +140,19 @@ pub(super) fn march_over(
     let iterate = finish(&model, first.iterate.clone())
         .map_err(|_| NotProved::new("the solution at the start of the range could not be refined"))?;
     // The size of the last terms in the parameter that gives a thin enough tube.
-    let mut march =
-        March { model, polisher, digits, tolerance: 0.1f64.powi(digits as i32 + 5), iterate, confirm };
+    let mut march = March {
+        model,
+        polisher,
+        digits,
+        tolerance: 0.1f64.powi(digits as i32 + 5),
+        iterate,
+        confirm,
+        is_unjoined: false,
+    };
     let distance = |from: &Decimal| (end.to_rational() - from.to_rational()).to_f64();
     let (mut from, mut length, whole) = (start.clone(), distance(start), distance(start));
+    // Where the last segment began, unless it has been taken back.
+    let mut earlier: Option<(Decimal, Iterate)> = None;
     while distance(&from) > 0.0 {
         if segments.len() == Draft::SEGMENT_LIMIT {
             return Err(stop(&from, NotProved::new("the limit on segments is reached")));
@@ -158,8 +169,23 @@ pub(super) fn march_over(
         options.report(Some(1.0 - distance(&from) / whole), || {
             format!("proving the segment from {from} to {to}")
         });
-        match march.segment([from.clone(), to.clone()], segments.last()) {
+        let before = (from.clone(), march.iterate.clone());
+        let outcome = march.segment([from.clone(), to.clone()], segments.last());
+        // The tube before is wider than the ball of uniqueness here, and no shorter segment mends that.
+        if std::mem::take(&mut march.is_unjoined)
+            && march.digits < digits + JOINING_DIGITS[1]
+            && let Some((place, iterate)) = earlier.take()
+        {
+            segments.pop();
+            (length, from, march.iterate) = (distance(&place) - distance(&from), place, iterate);
+            march.digits += JOINING_DIGITS[0];
+            march.polisher = Polisher::new(&first.system, Plan::new(march.digits));
+            march.tolerance = 0.1f64.powi(march.digits as i32 + 5);
+            continue;
+        }
+        match outcome {
             Ok((segment, factor)) => {
+                earlier = Some(before);
                 (from, length) = (to, tried * factor);
                 segments.push(segment);
             }
@@ -181,6 +207,8 @@ struct March<'a> {
     /// A solution near the end of the last segment.
     iterate: Iterate,
     confirm: Confirm<'a>,
+    /// Whether the last attempt failed only to continue the segment before it.
+    is_unjoined: bool,
 }
 
 /// Why a segment must be shorter, and by what factor.
@@ -394,7 +422,9 @@ impl March<'_> {
         let floor = 1e-10 * largest(sizes.iter().map(|[_, norm]| *norm)).max(1e-200);
         let excess = largest(sizes.iter().map(|[radius, norm]| radius / norm.max(floor)))
             * 10f64.powi(self.digits as i32);
-        if excess > 1.0 || previous.is_some_and(|previous| !previous.continues_into(&segment)) {
+        self.is_unjoined =
+            excess <= 1.0 && previous.is_some_and(|previous| !previous.continues_into(&segment));
+        if excess > 1.0 || self.is_unjoined {
             self.tolerance = tail.min(self.tolerance) / (3.0 * excess).clamp(10.0, 1e4);
             // Once the terms in the parameter are down at the residual, only more digits can help.
             if self.tolerance < 1e3 * self.polisher.plan.accuracy()

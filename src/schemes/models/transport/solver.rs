@@ -33,7 +33,13 @@ impl Solver {
     fn solve(&mut self, task: Task, x: &mut [f64]) -> Result<usize, Failure> {
         // A line search would triple the iterative solves.
         let control = if task.iterative { Control { halvings: 0, ..CONTROL } } else { CONTROL };
-        self.newton.solve(&mut Implicit::new(&mut self.equations, &mut self.work, task), x, control)
+        let mut system = Implicit::new(&mut self.equations, &mut self.work, task);
+        let iterations = self.newton.solve(&mut system, x, control)?;
+        // Small corrections say little where the linear solves are inexact, or cancel.
+        if task.dt > 0.0 && (task.iterative || !task.conserved.is_empty()) {
+            system.check_balances(x)?;
+        }
+        Ok(iterations)
     }
 
     /// What leaves each site less what its sources give, with the coefficients as they are.
@@ -91,6 +97,18 @@ impl Solver {
     ///
     /// If Newton's method fails from the guess, ever longer time steps lead towards the steady state.
     pub fn settle(&mut self, initial: &[f64], u: &mut [f64], time: f64) -> Result<(), Failure> {
+        self.find_rest(initial, u, time)?;
+        // A closed species that is absent has got nothing but the rounding of the others.
+        let equations = &self.equations;
+        for index in (0..equations.species()).filter(|&index| equations.fields[index].is_closed()) {
+            if equations.column(initial, index).all(|value| value == 0.0) {
+                u.iter_mut().skip(index).step_by(equations.width()).for_each(|value| *value = 0.0);
+            }
+        }
+        Ok(())
+    }
+
+    fn find_rest(&mut self, initial: &[f64], u: &mut [f64], time: f64) -> Result<(), Failure> {
         let basis = conserved::find(&mut self.equations, initial, time)?;
         if self.solve_steady(&basis, u, time).is_ok() {
             return Ok(());

@@ -21,6 +21,8 @@ const RETREAT: f64 = 1e-3;
 /// A residual is compared with its rounding only after so many corrections, the last of them at most so large. Before
 /// that, a slow change on a fine mesh could pass for rounding.
 const SETTLED: (usize, f64) = (4, 1e-5);
+/// A balance that is off by more than this part of its terms has not been solved.
+const IMBALANCE: f64 = 1e-6;
 
 /// The Jacobian and the linear solvers, which are kept from one solve to the next.
 pub(super) struct Workspace {
@@ -252,6 +254,32 @@ impl<'a> Implicit<'a> {
             .filter(|(_, role)| **role != Role::Wall)
             .map(|((value, weight), _)| (value * weight).powi(2));
         squares.sum::<f64>().sqrt()
+    }
+
+    /// Fails unless the equations of each species add up to nothing beside their terms, and each conserved amount is kept.
+    pub fn check_balances(&mut self, x: &[f64]) -> Result<(), Failure> {
+        let (mut residual, mut terms) = (vec![0.0; x.len()], vec![0.0; x.len()]);
+        self.residual(x, &mut residual)?;
+        let (equations, species) = (&*self.equations, self.equations.species());
+        self.work.blocks.multiply(&equations.mesh.sites.links, x, &mut terms, |entry, x| (entry * x).abs());
+        let sum = |values: &[f64], index: usize| -> f64 {
+            let rows = (index..x.len()).step_by(equations.width());
+            rows.filter(|&row| !self.replaced[row]).map(|row| values[row]).sum()
+        };
+        let most = largest((0..species).map(|index| sum(&terms, index))).1;
+        let is_off = |&index: &usize| {
+            sum(&residual, index).abs() > IMBALANCE * (sum(&terms, index) + IMBALANCE * most)
+        };
+        let content: f64 = sizes(equations, x)[..species].iter().sum::<f64>()
+            * equations.mesh.sites.measures.iter().sum::<f64>();
+        let is_lost = |conserved: &&Conserved| {
+            let weight = largest(conserved.weights.iter().copied()).1;
+            residual[conserved.row].abs() > IMBALANCE * (conserved.total.abs() + IMBALANCE * weight * content)
+        };
+        let lost = self.task.conserved.iter().find(is_lost).map(|conserved| conserved.row);
+        let fault =
+            |row| Err(self.locate(row, Failure::new("Newton's method stopped before the amounts balanced")));
+        (0..species).find(is_off).or(lost).map_or(Ok(()), fault)
     }
 
     fn located(&self, failure: Failure) -> Failure {
