@@ -116,7 +116,7 @@ fn what_has_no_regular_solution_is_refused_with_its_cause() {
         // `u` slides along zero from `x = 1/2`.
         ("u' = -sign(u)", "u(0) = 0.5", "", "slides along"),
         // The constraint has no root beyond `x = 1/2`.
-        ("u' = w; w^2 + x = 0.5", "u(0) = 0", "guess = { w = 1 }", "near x = 0.5"),
+        ("u' = w; w^2 + x = 0.5", "u(0) = 0", "guess = { w = 1 }", "loses its root"),
         ("u' = f", "u(0) = 0", "definitions = { f = [[0, 0], [0.5, 1]] }", "a table reaches"),
         ("(k*u')' = 0", "u(0) = 0; u(1) = 1", wall, "may jump at 0.5"),
     ] {

@@ -163,6 +163,17 @@ fn singularity_or(model: &FloatModel, iterate: &Iterate, fallback: NotProved) ->
     })
 }
 
+/// Whether an implicit field changes far faster than any other on the piece before this one, as a root does where it turns back.
+fn has_steep_root(model: &FloatModel, iterate: &Iterate, piece: usize) -> bool {
+    let (sizes, series) = (iterate.field_sizes(|_| true), &iterate.pieces[piece.saturating_sub(1)]);
+    let change = |is_implicit: bool| {
+        let fields = model.system.names.fields.iter().enumerate();
+        let own = fields.filter(|(_, field)| matches!(field.link, Link::Constraint(_)) == is_implicit);
+        largest(own.map(|(field, _)| series.column(field).rows_range(1..).amax() / sizes[field].max(1e-300)))
+    };
+    change(true) > 1e3 * change(false)
+}
+
 /// Why the pieces ran out near `position`.
 pub(super) fn unresolved(model: &FloatModel, iterate: &Iterate, position: f64) -> NotProved {
     let piece = iterate.cuts.partition_point(|&cut| cut < position).clamp(1, iterate.pieces.len()) - 1;
@@ -181,6 +192,9 @@ pub(super) fn unresolved(model: &FloatModel, iterate: &Iterate, position: f64) -
         _ if is_many => ("it has more features than the pieces can follow", "shorten the domain"),
         _ if grows && !model.is_linear_in_fields() => {
             ("it grows fast there, and may blow up", "shorten the domain, or give a better [guess]")
+        }
+        _ if has_steep_root(model, iterate, piece) => {
+            ("an implicit equation loses its root there", "shorten the domain")
         }
         _ if layers > 1.0 => (
             "the problem is so stiff there that a layer is thinner than the shortest piece",
